@@ -1,0 +1,68 @@
+import type { Graph } from '../graph/graph.js';
+import type { ImageDecoder } from '../graph/pixels.js';
+import type { Operation, Tensor, Variable } from '../graph/tensor.js';
+import type { TensorValue } from '../graph/values.js';
+import type { Reporter } from '../reporter.js';
+
+export type EngineName = 'native' | 'tfjs';
+export type Precision = 'fp32' | 'bf16' | 'auto';
+
+export interface EngineOptions {
+  /** `auto` is the native engine where TensorFlow's library can be found or installed, else tfjs. */
+  readonly engine?: EngineName | 'auto';
+  /** By default, the cores that this process may really use. */
+  readonly threads?: number;
+  readonly reporter?: Reporter;
+}
+
+export interface EngineInfo {
+  readonly engine: EngineName;
+  /** The shared library's path, or the TensorFlow.js backend's package. */
+  readonly library: string;
+  readonly version: string;
+  readonly devices: readonly string[];
+  /** Why this engine and library were chosen. */
+  readonly reason: string;
+}
+
+/** How a session runs its graph. An engine ignores what it has no use for. */
+export interface ExecutionOptions {
+  readonly threads?: number;
+  /** With bf16, convolutions and matrix products use bfloat16. Weights stay float32. */
+  readonly precision?: Precision;
+  /** Names of graph rewrites to turn off, or `all`. */
+  readonly disabledRewrites?: readonly string[];
+  /** The number of CPU devices to offer to `onDevice`. */
+  readonly cpuDevices?: number;
+  /** Called after each run with the time that each op took. */
+  readonly onProfile?: (timings: readonly OpTiming[]) => void;
+}
+
+export interface OpTiming {
+  readonly name: string;
+  readonly type: string;
+  readonly micros: number;
+}
+
+/** One way of running a graph: what is given, what is wanted, and what runs only for its effect. */
+export interface Signature {
+  readonly feeds: readonly Tensor[];
+  readonly fetches: readonly Tensor[];
+  readonly targets: readonly Operation[];
+}
+
+/** Takes a checked value for each feed, and gives one for each fetch. */
+export type Executable = (feeds: readonly TensorValue[]) => Promise<TensorValue[]>;
+
+/** An engine's half of a session. It holds the variables, and is given one call at a time. */
+export interface Executor {
+  compile(signature: Signature): Executable;
+  assign(values: ReadonlyMap<Variable, TensorValue>): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Engine {
+  readonly info: EngineInfo;
+  readonly decoder?: ImageDecoder;
+  createExecutor(graph: Graph, options: ExecutionOptions): Executor;
+}

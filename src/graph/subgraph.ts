@@ -1,0 +1,17 @@
+import { type Operation, operationOf, type Tensor } from './tensor.js';
+
+/** The operations that computing `wanted` needs when `fed` are given, in an order in which they can run. */
+export function neededOperations(
+  wanted: readonly (Tensor | Operation)[],
+  fed: ReadonlySet<Tensor | Operation> = new Set(),
+): Operation[] {
+  const needed = new Set<Operation>();
+  const pending = [...wanted];
+  for (let item = pending.pop(); item; item = pending.pop()) {
+    const op = operationOf(item);
+    if (fed.has(item) || needed.has(op) || (op.outputs.length === 1 && fed.has(op.outputs[0]))) continue;
+    needed.add(op);
+    pending.push(...op.inputs, ...op.controlInputs);
+  }
+  return [...needed].sort((a, b) => a.id - b.id);
+}
