@@ -1,0 +1,183 @@
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { InputError, systemCode } from '../../errors.js';
+import { writeAtomically } from '../../io/atomic-write.js';
+import { withLock } from '../../io/with-lock.js';
+import type { Reporter } from '../../reporter.js';
+import { formatLabels } from '../labels-file.js';
+import type { SplitSize } from './shard-writer.js';
+
+const MANIFEST = 'conversion.json';
+const FORMAT_VERSION = 1;
+const LABELS = 'labels.txt';
+/** Hidden folders inside the dataset's own, which may be a mount point with a read-only parent. */
+const [WORK, READY, LOCK] = ['.slimts-work', '.slimts-ready', '.slimts-lock'];
+
+export interface SkippedFile {
+  readonly file: string;
+  readonly reason: string;
+}
+
+/** Files with the same bytes that lie in more than one split or have more than one label. */
+export interface Duplicate {
+  readonly files: string[];
+  readonly splits: string[];
+  readonly labels: string[];
+}
+
+export interface DatasetContents {
+  readonly splits: Record<string, SplitSize>;
+  readonly labels: string[];
+  readonly skipped: SkippedFile[];
+  readonly duplicates: Duplicate[];
+}
+
+export interface WrittenDataset extends DatasetContents {
+  readonly datasetDir: string;
+  /** True where the folder already held this dataset, so that nothing was done. */
+  readonly upToDate: boolean;
+}
+
+/** What a dataset was made from: the same recipe gives the same examples. */
+interface Made extends DatasetContents {
+  readonly recipe: string;
+}
+
+interface Manifest extends Made {
+  readonly formatVersion: number;
+  /** The size of each shard. */
+  readonly files: Record<string, number>;
+}
+
+export interface Workspace {
+  /** Takes the new shards. */
+  readonly shards: string;
+  /** For anything else. It is deleted afterwards. */
+  readonly scratch: string;
+}
+
+export interface DatasetWriter {
+  /** Called only where the folder already holds a dataset to compare with. */
+  recipe(workspace: Workspace): Promise<string>;
+  write(workspace: Workspace): Promise<Made>;
+}
+
+export function isShardName(name: string): boolean {
+  return !name.startsWith('.') && /(\.(tfrecords?|records?)(\.gz)?|[-_]\d+-of-\d+)$/.test(name);
+}
+
+/** The names of the shards that lie directly in `dir`. */
+export function shardsIn(dir: string): string[] {
+  return statSync(dir, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(dir).filter(isShardName) : [];
+}
+
+/** Whether `dir` holds shards, and no write to it is half way through putting them in place. */
+export function holdsDataset(dir: string): boolean {
+  return shardsIn(dir).length > 0 && !existsSync(join(dir, READY));
+}
+
+/** The dataset in `dir`, if it was made by this recipe and is whole. Needs no right to write there. */
+export function finishedDataset(dir: string, recipe: string): WrittenDataset | undefined {
+  const manifest = readManifest(dir);
+  if (manifest?.recipe !== recipe || !holdsDataset(dir) || !existsSync(join(dir, LABELS))) return undefined;
+  const sizeOf = (name: string) => statSync(join(dir, name), { throwIfNoEntry: false })?.size;
+  const whole = Object.entries(manifest.files).every(([name, size]) => sizeOf(name) === size);
+  return whole ? resultOf(dir, manifest, true) : undefined;
+}
+
+/**
+ * Has `writer` write a dataset out of sight, then puts it into `dir`. A dataset already there is kept if it is the
+ * same, and otherwise replaced only with `overwrite`, and only once the new one is whole.
+ */
+export async function writeDataset(
+  dir: string,
+  writer: DatasetWriter,
+  { overwrite = false, reporter }: { readonly overwrite?: boolean; readonly reporter: Reporter },
+): Promise<WrittenDataset> {
+  const work = join(dir, WORK);
+  const workspace = { shards: join(work, 'shards'), scratch: join(work, 'scratch') };
+  return withFolder(dir, reporter, async () => {
+    putInPlace(dir);
+    await rm(work, { recursive: true, force: true });
+    try {
+      for (const folder of Object.values(workspace)) await mkdir(folder, { recursive: true });
+      if (holdsDataset(dir) || existsSync(join(dir, LABELS))) {
+        const earlier = readManifest(dir)?.recipe;
+        const same = earlier !== undefined && earlier === (await writer.recipe(workspace));
+        const finished = same && finishedDataset(dir, earlier);
+        if (finished && !overwrite) return finished;
+        if (!same && !overwrite) throw occupied(dir);
+        if (same && !finished) reporter.warn(`Some files of ${dir} are missing or cut off. Writing it again.`);
+      }
+      const made = await writer.write(workspace);
+      await commit(dir, workspace.shards, made);
+      return resultOf(dir, made, false);
+    } finally {
+      await rm(work, { recursive: true, force: true });
+    }
+  });
+}
+
+function occupied(dir: string): InputError {
+  const what = holdsDataset(dir) ? 'a dataset made from other files or with other settings' : `a ${LABELS}`;
+  const advice = 'Choose another --dataset-dir, or add --overwrite to replace it.';
+  return new InputError('dataset-exists', `${dir} already holds ${what}. ${advice}`);
+}
+
+/** Makes and locks `dir`. If `work` fails, the folders that were made for it go again. */
+async function withFolder<T>(dir: string, reporter: Reporter, work: () => Promise<T>): Promise<T> {
+  const created = await mkdir(resolve(dir), { recursive: true }).catch((error) => {
+    if (!['EEXIST', 'ENOTDIR'].includes(systemCode(error) ?? '')) throw error;
+    throw new InputError('not-a-folder', `${dir} is a file, or lies under one. Give a folder as --dataset-dir.`);
+  });
+  try {
+    return await withLock(join(dir, LOCK), reporter, work);
+  } catch (error) {
+    for (let path = resolve(dir); created && path.startsWith(created); path = dirname(path)) {
+      await rmdir(path).catch(() => {});
+    }
+    throw error;
+  }
+}
+
+/** One rename commits the new dataset: before it nothing has changed, and after it any later write finishes the move. */
+async function commit(dir: string, staged: string, made: Made): Promise<void> {
+  const files = Object.fromEntries(shardsIn(staged).map((name) => [name, statSync(join(staged, name)).size]));
+  const manifest: Manifest = { formatVersion: FORMAT_VERSION, files, ...made };
+  await writeAtomically(join(staged, LABELS), formatLabels(made.labels));
+  await writeAtomically(join(staged, MANIFEST), `${JSON.stringify(manifest, null, 2)}\n`);
+  await rename(staged, join(dir, READY));
+  putInPlace(dir);
+}
+
+/** Synchronous, so that no signal handler can run between two of its steps. */
+function putInPlace(dir: string): void {
+  const ready = join(dir, READY);
+  const manifest = readManifest(ready);
+  if (manifest) {
+    const waiting = shardsIn(ready).sort().reverse();
+    // The old shards go first, so that a reader never finds two datasets mixed.
+    for (const name of shardsIn(dir)) {
+      if (!(name in manifest.files) || waiting.includes(name)) rmSync(join(dir, name));
+    }
+    for (const name of [LABELS, ...waiting, MANIFEST]) {
+      if (existsSync(join(ready, name))) renameSync(join(ready, name), join(dir, name));
+    }
+  }
+  rmSync(ready, { recursive: true, force: true });
+}
+
+function readManifest(dir: string): Manifest | undefined {
+  try {
+    const manifest: Manifest = JSON.parse(readFileSync(join(dir, MANIFEST), 'utf8'));
+    return manifest.formatVersion === FORMAT_VERSION && manifest.files && manifest.splits ? manifest : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function resultOf(datasetDir: string, contents: DatasetContents, upToDate: boolean): WrittenDataset {
+  const { splits, labels, skipped, duplicates } = contents;
+  return { datasetDir, splits, labels, skipped, duplicates, upToDate };
+}

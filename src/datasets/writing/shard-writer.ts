@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import type { Pixels } from '../../graph/pixels.js';
+import { writeAtomically } from '../../io/atomic-write.js';
+import { frameRecord } from '../../io/record-frame.js';
+import type { Reporter } from '../../reporter.js';
+import { encodeExample } from '../example.js';
+import { encodeSmallPng } from './png.js';
+
+const BUFFER_BYTES = 2 ** 20;
+
+export interface StoredImage {
+  readonly encoded: Uint8Array;
+  readonly format: 'jpg' | 'png';
+  readonly height: number;
+  readonly width: number;
+}
+
+export interface SplitSize {
+  readonly examples: number;
+  readonly shards: number;
+}
+
+/** An Example with the keys that slim's converters write. */
+export function imageExample(image: StoredImage, label: number, filename?: string): Uint8Array {
+  return encodeExample({
+    'image/encoded': image.encoded,
+    'image/format': image.format,
+    'image/class/label': label,
+    'image/height': image.height,
+    'image/width': image.width,
+    ...(filename === undefined ? {} : { 'image/filename': filename }),
+  });
+}
+
+export function pixelsExample(pixels: Pixels, label: number): Uint8Array {
+  const { height, width } = pixels;
+  return imageExample({ encoded: encodeSmallPng(pixels), format: 'png', height, width }, label);
+}
+
+/** Slim's names, such as `flowers_train_00000-of-00005.tfrecord`. */
+export function shardNames(dataset: string, split: string, shards: number): string[] {
+  const padded = (number: number) => String(number).padStart(5, '0');
+  return Array.from({ length: shards }, (_, i) => `${dataset}_${split}_${padded(i)}-of-${padded(shards)}.tfrecord`);
+}
+
+/** Writes `examples` Examples into the named shards, as consecutive runs whose lengths differ by one at most. */
+export async function writeShards(
+  folder: string,
+  names: readonly string[],
+  examples: number,
+  exampleAt: (index: number) => Uint8Array | Promise<Uint8Array>,
+  reporter: Reporter,
+): Promise<SplitSize> {
+  const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  let done = 0;
+  for (const [shard, name] of names.entries()) {
+    const end = Math.ceil(((shard + 1) * examples) / names.length);
+    await writeAtomically(join(folder, name), async (file) => {
+      let used = 0;
+      while (done < end) {
+        const record = frameRecord(await exampleAt(done++));
+        if (used + record.length <= buffer.length) {
+          buffer.set(record, used);
+          used += record.length;
+          continue;
+        }
+        await file.appendFile(buffer.subarray(0, used));
+        await file.appendFile(record);
+        used = 0;
+        reporter.progress({ task: 'write', done, total: examples, unit: 'images' });
+      }
+      await file.appendFile(buffer.subarray(0, used));
+    });
+  }
+  reporter.progress({ task: 'write', done, total: examples, unit: 'images' });
+  return { examples, shards: names.length };
+}
