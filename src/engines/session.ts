@@ -60,7 +60,8 @@ export class Session {
   }
 
   /** Computes tensors and runs operations. Calls take turns, in the order made. */
-  run<const F extends Fetches>(fetches: F, options: RunOptions = {}): Promise<Fetched<F>> {
+  run<const F extends Fetches>(fetches: F, options?: RunOptions): Promise<Fetched<F>>;
+  run(fetches: Fetches, options: RunOptions = {}): Promise<unknown> {
     return this.#inTurn(async () => {
       const wanted = new Set<Tensor | Operation>();
       mapFetches(fetches, (item) => wanted.add(this.#own(item)));
@@ -73,7 +74,7 @@ export class Session {
       if (plan.isRandom) given.push(tensorValue(options.step ?? this.#randomRuns++, { dtype: 'int32' }));
       const values = await plan.execute(given);
       const byTensor = new Map<unknown, TensorValue>(tensors.map((tensor, i) => [tensor, values[i]]));
-      return mapFetches(fetches, (item) => byTensor.get(item)) as Fetched<F>;
+      return mapFetches(fetches, (item) => byTensor.get(item));
     });
   }
 

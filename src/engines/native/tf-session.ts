@@ -1,0 +1,138 @@
+import { encodeGraphDef } from '../../graph/graph-def.js';
+import type { TensorValue } from '../../graph/values.js';
+import { sortedNodes, type WireNode, type WireOutput } from '../../graph/wire.js';
+import type { OpTiming } from '../engine.js';
+import { type CApi, memoryAt, type Pointer, throwIfFailed, withStatus } from './c-api.js';
+import { decodeTrace, encodeConfig, encodeTraceRequest, type SessionConfig } from './session-config.js';
+import { deleteFed, takeFetched, toNative } from './tensors.js';
+
+export interface WirePlan {
+  readonly feeds: readonly WireOutput[];
+  readonly fetches: readonly WireOutput[];
+  readonly targets: readonly WireNode[];
+}
+
+/** A plan inside TensorFlow: arrays of TF_Output, which is a pointer and an index, and of TF_Operation pointers. */
+export interface ImportedPlan {
+  readonly feeds: BigUint64Array;
+  readonly fetches: BigUint64Array;
+  readonly targets: BigUint64Array;
+}
+
+/** A TF_Session and its TF_Graph. Each plan is imported under its own prefix; they share variables by name. */
+export class TfSession {
+  readonly #tf: CApi;
+  readonly #graph: Pointer;
+  readonly #session: Pointer;
+  #plans = 0;
+
+  constructor(tf: CApi, config: SessionConfig) {
+    this.#tf = tf;
+    this.#graph = tf.TF_NewGraph();
+    const options = tf.TF_NewSessionOptions();
+    try {
+      const bytes = encodeConfig(config);
+      withStatus(tf, (status) => tf.TF_SetConfig(options, bytes, bytes.length, status));
+      this.#session = withStatus(tf, (status) => tf.TF_NewSession(this.#graph, options, status));
+    } finally {
+      tf.TF_DeleteSessionOptions(options);
+    }
+  }
+
+  devices(): string[] {
+    const tf = this.#tf;
+    const list = withStatus(tf, (status) => tf.TF_SessionListDevices(this.#session, status));
+    const names = Array.from({ length: tf.TF_DeviceListCount(list) }, (_, i) =>
+      withStatus(tf, (status) => tf.TF_DeviceListName(list, i, status)),
+    );
+    tf.TF_DeleteDeviceList(list);
+    return names.map((name) => name.replace(/.*device:/, ''));
+  }
+
+  import({ feeds, fetches, targets }: WirePlan): ImportedPlan {
+    const tf = this.#tf;
+    const prefix = `plan${this.#plans++}`;
+    const bytes = encodeGraphDef(sortedNodes([...[...feeds, ...fetches].map(({ node }) => node), ...targets]));
+    const buffer = tf.TF_NewBufferFromString(bytes, bytes.length);
+    const options = tf.TF_NewImportGraphDefOptions();
+    try {
+      tf.TF_ImportGraphDefOptionsSetPrefix(options, prefix);
+      withStatus(tf, (status) => tf.TF_GraphImportGraphDef(this.#graph, buffer, options, status));
+    } finally {
+      tf.TF_DeleteImportGraphDefOptions(options);
+      tf.TF_DeleteBuffer(buffer);
+    }
+    const operation = ({ name }: WireNode): Pointer => tf.TF_GraphOperationByName(this.#graph, `${prefix}/${name}`);
+    const outputs = (list: readonly WireOutput[]): BigUint64Array =>
+      offHeap(list.flatMap(({ node, index }) => [operation(node), BigInt(index)]));
+    return { feeds: outputs(feeds), fetches: outputs(fetches), targets: offHeap(targets.map(operation)) };
+  }
+
+  /** Runs off the main thread. Several runs may be under way at once. */
+  async run(
+    plan: ImportedPlan,
+    feeds: readonly TensorValue[],
+    onProfile?: (timings: readonly OpTiming[]) => void,
+  ): Promise<TensorValue[]> {
+    const call = this.#prepare(plan, feeds, onProfile);
+    const failure = await new Promise((resolve) => this.#tf.TF_SessionRun.async(...call.args, resolve));
+    const values = call.finish();
+    if (failure) throw failure;
+    return values;
+  }
+
+  runBlocking(plan: ImportedPlan, feeds: readonly TensorValue[]): TensorValue[] {
+    const call = this.#prepare(plan, feeds);
+    this.#tf.TF_SessionRun(...call.args);
+    return call.finish();
+  }
+
+  close(): void {
+    withStatus(this.#tf, (status) => this.#tf.TF_DeleteSession(this.#session, status));
+    this.#tf.TF_DeleteGraph(this.#graph);
+  }
+
+  #prepare(
+    plan: ImportedPlan,
+    feeds: readonly TensorValue[],
+    onProfile?: (timings: readonly OpTiming[]) => void,
+  ): { args: unknown[]; finish(): TensorValue[] } {
+    const tf = this.#tf;
+    const fed = offHeap(feeds.map((value) => toNative(tf, value)));
+    const fetched = offHeap(Array<Pointer>(plan.fetches.length / 2).fill(0n));
+    const request = onProfile && encodeTraceRequest();
+    const options = request ? tf.TF_NewBufferFromString(request, request.length) : null;
+    const trace = request ? tf.TF_NewBuffer() : null;
+    const status = tf.TF_NewStatus();
+    const inputs = [plan.feeds, fed, fed.length];
+    const outputs = [plan.fetches, fetched, fetched.length];
+    return {
+      args: [this.#session, options, ...inputs, ...outputs, plan.targets, plan.targets.length, trace, status],
+      finish() {
+        try {
+          throwIfFailed(tf, status);
+          const values = Array.from(fetched, (tensor) => takeFetched(tf, tensor));
+          if (trace) onProfile?.(decodeTrace(bufferBytes(trace)));
+          return values;
+        } finally {
+          for (const [i, tensor] of fed.entries()) deleteFed(tf, tensor, feeds[i]);
+          for (const buffer of [options, trace]) if (buffer) tf.TF_DeleteBuffer(buffer);
+          tf.TF_DeleteStatus(status);
+        }
+      },
+    };
+  }
+}
+
+/** V8 keeps small typed arrays on its moving heap unless they are made from a buffer. */
+function offHeap(words: readonly bigint[]): BigUint64Array {
+  const array = new BigUint64Array(new ArrayBuffer(words.length * 8));
+  array.set(words);
+  return array;
+}
+
+/** A TF_Buffer starts with a pointer and a length. */
+function bufferBytes(buffer: Pointer): Uint8Array {
+  const [data, length] = new BigUint64Array(memoryAt(buffer, 16).slice().buffer);
+  return memoryAt(data, Number(length)).slice();
+}
