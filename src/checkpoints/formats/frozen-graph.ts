@@ -1,0 +1,61 @@
+import { InputError } from '../../errors.js';
+import type { CheckpointHints, Contents, StoredTensor } from '../checkpoint.js';
+import { checkpointMessage, parsing, type ShapeMessage, shapeOf } from './messages.js';
+import type { StoredFile } from './stored-file.js';
+import { typeOfNumber } from './stored-types.js';
+import { type TensorMessage, valueOfMessage } from './tensor-proto.js';
+
+interface Node {
+  readonly name: string;
+  readonly op: string;
+  readonly input: readonly string[];
+  readonly attr: Record<string, { shape?: ShapeMessage; tensor?: Constant } | undefined>;
+}
+
+type Constant = TensorMessage & { readonly dtype: number; readonly tensorShape?: ShapeMessage };
+
+/** The string constants in which a graph that slimts exported describes itself. */
+export const HINT_NODES = { model: 'slimts/model', preprocessing: 'slimts/preprocessing', labels: 'labels' } as const;
+
+/** The weights of a GraphDef whose variables were turned into constants. */
+export async function readFrozenGraph(stored: StoredFile): Promise<Contents> {
+  const file = stored.path;
+  const bytes = await stored.read(0, stored.size, 'the graph');
+  const nodes = parsing(file, 'the graph', () => checkpointMessage('GraphDef').decode(bytes).node as Node[]);
+  if (nodes.some(({ op }) => /^(Variable|VariableV2|VarHandleOp)$/.test(op))) {
+    const message = `${file} is a graph that was not frozen, so it holds no weights. Point at its checkpoint.`;
+    throw new InputError('not-a-checkpoint', message);
+  }
+  const constants = new Map<string, Constant>();
+  for (const { name, op, attr } of nodes)
+    if (op === 'Const' && attr.value?.tensor) constants.set(name, attr.value.tensor);
+
+  const tensors = new Map<string, StoredTensor>();
+  for (const [name, constant] of weightsAmong(constants, nodes)) {
+    const [type, shape] = [typeOfNumber(constant.dtype), shapeOf(constant.tensorShape, file, name)];
+    const read = async () => valueOfMessage(constant, { file, name, type, shape, repeatsLast: true });
+    tensors.set(name, { dtype: type.dtype, storedDtype: type.name, shape, read });
+  }
+  if (!tensors.size) throw new InputError('not-a-checkpoint', `${file} holds no weights. Point at a checkpoint.`);
+  return { tensors, hints: hintsOf(nodes, constants) };
+}
+
+/** Freezing leaves each variable's reading op behind. Where an optimizer has removed those, take all float arrays. */
+function weightsAmong(constants: ReadonlyMap<string, Constant>, nodes: readonly Node[]): [string, Constant][] {
+  const readers = nodes.filter(({ op, name }) => op === 'Identity' && /\/(read|ReadVariableOp(_\d+)?)$/.test(name));
+  const read = new Set(readers.map(({ input }) => input[0]));
+  const variables = [...constants].filter(([name]) => read.has(name));
+  if (variables.length) return variables;
+  return [...constants].filter(([, c]) => typeOfNumber(c.dtype).dtype === 'float32' && c.tensorShape?.dim.length);
+}
+
+function hintsOf(nodes: readonly Node[], constants: ReadonlyMap<string, Constant>): CheckpointHints {
+  const text = (name: string) => constants.get(name)?.stringVal.map((bytes) => Buffer.from(bytes).toString());
+  const input = nodes.find(({ op, attr }) => op === 'Placeholder' && attr.shape?.shape?.dim.length === 4);
+  const [, height, width] = input?.attr.shape?.shape?.dim.map(({ size }) => Number(size)) ?? [];
+  const model = text(HINT_NODES.model)?.[0];
+  return {
+    ...(height > 0 && height === width && { imageSize: height }),
+    ...(model && { model, preprocessing: text(HINT_NODES.preprocessing)?.[0], labels: text(HINT_NODES.labels) }),
+  };
+}

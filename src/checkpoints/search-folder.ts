@@ -1,0 +1,68 @@
+import { basename, join, resolve } from 'node:path';
+import { InputError } from '../errors.js';
+import type { Reporter } from '../reporter.js';
+import { namesIn, seriesAndStep, V1_SHARD_SUFFIX, V2_SUFFIX } from './file-names.js';
+import { listCheckpoints, statedName } from './folder.js';
+import { findFiles, isFile, noIndex } from './open-files.js';
+import { readState } from './state-file.js';
+
+/** A SavedModel's weights lie in `variables`, and those of Google's MobileNet v3 archives in `pristine`. */
+const PREFERRED_FOLDERS = ['variables', 'pristine'];
+const PASSED_OVER = /^(\.|__MACOSX$|node_modules$)/;
+const MAX_DEPTH = 3;
+const MAX_LISTED = 8;
+
+/** The one folder of checkpoints, or else the one file of weights, in or below `dir`. */
+export async function searchFolder(dir: string, reporter: Reporter): Promise<string> {
+  const found = await candidates(dir, 0, reporter);
+  if (found.length === 1) return found[0];
+  if (found.length > 1) throw ambiguous(dir, found);
+  const data = (await namesIn(dir)).find((name) => /^[^.].*\.data-\d{5}-of-\d{5}$/.test(name));
+  if (data) throw noIndex(join(dir, data.replace(V2_SUFFIX, '')));
+  const stated = await readState(dir);
+  throw new InputError(
+    'checkpoint-not-found',
+    stated
+      ? `The state file in ${dir} names ${stated}, but its files are neither there nor beside it. Copy them into ${dir}.`
+      : `${dir} holds no checkpoint. Point at a run that has saved one, or at a folder of weights.`,
+  );
+}
+
+async function candidates(dir: string, depth: number, reporter: Reporter): Promise<string[]> {
+  const listed = await listCheckpoints(dir);
+  if (listed.length) return chooseSeries(dir, listed, reporter);
+  const stated = await readState(dir);
+  const elsewhere = stated && (await findFiles(resolve(dir, stated)));
+  if (elsewhere) return [elsewhere];
+
+  const paths = (await namesIn(dir)).filter((name) => !PASSED_OVER.test(name)).map((name) => join(dir, name));
+  const weights = paths.filter((path) => /\.(pb|safetensors)$/i.test(path) && isFile(path));
+  const folders = depth < MAX_DEPTH ? paths.filter((path) => !isFile(path)) : [];
+  const preferred = folders.find((folder) => PREFERRED_FOLDERS.includes(basename(folder)));
+  if (weights.length && !preferred) return weights;
+  const found: string[] = [];
+  for (const folder of preferred ? [preferred] : folders) {
+    if (found.length <= MAX_LISTED) found.push(...(await candidates(folder, depth + 1, reporter)));
+  }
+  return found.length ? found : weights;
+}
+
+/** Unrelated checkpoints in one folder have no newest, unless the state file names one. */
+async function chooseSeries(dir: string, listed: readonly string[], reporter: Reporter): Promise<string[]> {
+  const seriesOf = (path: string) => seriesAndStep(path).series;
+  const stated = await statedName(dir);
+  const newest = listed.filter((path, i) => listed.findIndex((other) => seriesOf(other) === seriesOf(path)) === i);
+  if (newest.length > 1 && seriesOf(stated ?? '') !== seriesOf(listed[0])) return newest;
+  if (stated && stated !== basename(listed[0]).replace(V1_SHARD_SUFFIX, '')) {
+    reporter.warn(`The state file in ${dir} names ${stated}, but the newest checkpoint there is ${listed[0]}.`);
+  }
+  return [dir];
+}
+
+function ambiguous(dir: string, found: readonly string[]): InputError {
+  const shown = found.slice(0, MAX_LISTED).join(', ') + (found.length > MAX_LISTED ? ' and more' : '');
+  return new InputError(
+    'checkpoint-ambiguous',
+    `${dir} holds several sets of weights: ${shown}. Point at one of them.`,
+  );
+}
