@@ -7,6 +7,18 @@ export type FlagSet = Readonly<Record<string, AnyFlag>>;
 // An interface, so that the declarations of commands can name it.
 export interface Optional<T> extends Interfaces.OptionFlag<T | undefined> {}
 
+type Dashed<Name> = Name extends `${infer Head}${infer Tail}`
+  ? `${Head extends Lowercase<Head> ? Head : `-${Lowercase<Head>}`}${Dashed<Tail>}`
+  : Name;
+
+/** A flag for each of a job's options, so that an option without one fails to compile. */
+export type FlagsFor<Options> = { readonly [Name in keyof Options as Dashed<Name>]-?: object };
+
+/** Shows flags under one heading of the help. */
+export function group<Flags extends object>(helpGroup: string, flags: Flags): Flags {
+  return Object.fromEntries(Object.entries(flags).map(([name, flag]) => [name, { ...flag, helpGroup }])) as Flags;
+}
+
 /** Flags have no default here: one that is left unset comes from the run being resumed, or else from the job. */
 interface FlagOptions {
   readonly helpValue?: string;
@@ -84,6 +96,15 @@ export function list(summary: string, helpValue: string, options: FlagOptions = 
   return valueFlag({ ...options, helpValue, summary, schema }, expected, (value) => {
     const items = value.split(',').map((item) => item.trim());
     return items.includes('') ? undefined : items;
+  });
+}
+
+/** The shape of an image, from `28x28x1` or `28,28,1`. */
+export function imageShape(summary: string): Optional<number[]> {
+  const schema = { type: ['string', 'array'], items: { type: 'integer', minimum: 1 } };
+  return valueFlag({ helpValue: 'HxWxC', summary, schema }, 'height, width and channels, such as 28x28x1', (value) => {
+    const sizes = value.split(/\s*[x×,]\s*/i);
+    return sizes.length === 3 && sizes.every((size) => /^[1-9]\d{0,5}$/.test(size)) ? sizes.map(Number) : undefined;
   });
 }
 

@@ -1,0 +1,75 @@
+import type { EvaluateResult, Metrics, Profile, ProfileRow, TrainResult } from '../jobs/results.js';
+import { formatNumber, formatPercent, formatTable, shellWord } from './format.js';
+
+const PROFILE_ROWS = 15;
+const CLASS_ROWS = 30;
+/** A wider matrix would wrap. */
+const MATRIX_CLASSES = 12;
+
+/** Joins the parts that are there, with an empty line between them. */
+export function paragraphs(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
+}
+
+export function profileText(profile: Profile | undefined): string | undefined {
+  const table = (heading: string, rows: readonly ProfileRow[]) =>
+    formatTable([
+      [heading, 'ms a step', 'Share'],
+      ...rows.slice(0, PROFILE_ROWS).map((row) => [row.name, row.msPerStep.toFixed(2), formatPercent(row.share)]),
+    ]);
+  return profile && paragraphs(table('Op', profile.byOp), table('Scope', profile.byScope));
+}
+
+function metricsText({ accuracy, recallAt5, loss }: Metrics): string {
+  return `accuracy ${formatPercent(accuracy)}, recall at 5 ${formatPercent(recallAt5)}, loss ${formatNumber(loss)}`;
+}
+
+const STOPPED: Record<TrainResult['stopped'], string> = {
+  steps: '',
+  time: ' Time ran out: the same command goes on from here.',
+  early: ' Stopped early: accuracy no longer rose.',
+  signal: ' Stopped by a signal: the same command goes on from here.',
+};
+
+export function trainingText(result: TrainResult): string {
+  const { model, globalStep, resumedFrom, losses, validation, checkpoint, skipped } = result;
+  const start = resumedFrom === null ? '' : ` from step ${formatNumber(resumedFrom)}`;
+  const speed = `${formatNumber(Math.round(result.imagesPerSecond))} images a second on the ${result.engine} engine`;
+  const lines = [
+    resumedFrom === globalStep
+      ? `${model} is already at step ${formatNumber(globalStep)}.${STOPPED[result.stopped]}`
+      : `Trained ${model}${start} to step ${formatNumber(globalStep)}, at ${speed}.${STOPPED[result.stopped]}`,
+    losses.total !== null && `Loss:        ${formatNumber(losses.total)}`,
+    validation && `Validation:  ${metricsText(validation)}`,
+    skipped > 0 && `Skipped:     ${formatNumber(skipped)} damaged records`,
+    checkpoint && `Checkpoint:  ${checkpoint}`,
+    checkpoint && `Next:        slimts eval --checkpoint ${shellWord(result.trainDir)}`,
+  ];
+  return paragraphs(profileText(result.profile), lines.filter(Boolean).join('\n'));
+}
+
+export function evaluationText(result: EvaluateResult): string {
+  const { perClass, confusion, skipped, baseline } = result;
+  const many = perClass.length > CLASS_ROWS;
+  const shown = many ? perClass.filter((row) => row.examples > 0).sort((a, b) => a.recall - b.recall) : perClass;
+  const classes = formatTable([
+    [many ? 'Weakest classes' : 'Class', 'Examples', 'Precision', 'Recall'],
+    ...shown
+      .slice(0, CLASS_ROWS)
+      .map((row) => [row.label, row.examples, formatPercent(row.precision), formatPercent(row.recall)]),
+  ]);
+  const matrix =
+    perClass.length <= MATRIX_CLASSES &&
+    formatTable([
+      ['True \\ predicted', ...perClass.keys()],
+      ...perClass.map(({ label }, id) => [`${id} ${label}`, ...confusion[id]]),
+    ]);
+  const lines = [
+    `${result.checkpoint}${result.weights === 'moving-average' ? ', with its moving averages' : ''}`,
+    `${formatNumber(result.examples)} ${result.split} examples: ${metricsText(result.metrics)}`,
+    skipped > 0 && `Skipped ${formatNumber(skipped)} damaged records.`,
+    baseline && `Baseline ${baseline.checkpoint}: ${metricsText(baseline.metrics)}`,
+    ...result.gates.map(({ passed, message }) => `${passed ? 'Passed' : 'FAILED'}: ${message}`),
+  ];
+  return paragraphs(profileText(result.profile), classes, matrix, lines.filter(Boolean).join('\n'));
+}

@@ -1,0 +1,15 @@
+/** Replaces control characters, so that a name from a file cannot move the cursor or start a line of its own. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, '\uFFFD');
+}
+
+/** Whole numbers in full, others to four digits. */
+export function formatNumber(value: number): string {
+  if (Number.isInteger(value) || Math.abs(value) >= 1000) return Math.round(value).toLocaleString('en-US');
+  return String(Number(value.toPrecision(4)));
+}
+
+/** A dash stands for a missing value. */
+export function formatPercent(fraction: number | null): string {
+  return fraction === null || Number.isNaN(fraction) ? '-' : `${(100 * fraction).toFixed(1)}%`;
+}
