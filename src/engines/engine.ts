@@ -61,8 +61,21 @@ export interface Executor {
   close(): Promise<void>;
 }
 
+export interface ClusterSpec {
+  /** `host:port` of every worker. */
+  readonly workers: readonly string[];
+  readonly task: number;
+  /** How long one sum may wait for the other workers. */
+  readonly timeoutMs: number;
+}
+
+/** Adds up a float32 or int32 vector over all workers. Each must make the same calls, one at a time. */
+export type AllReduce = <D extends 'float32' | 'int32'>(vector: TensorValue<D>) => Promise<TensorValue<D>>;
+
 export interface Engine {
   readonly info: EngineInfo;
   readonly decoder?: ImageDecoder;
   createExecutor(graph: Graph, options: ExecutionOptions): Executor;
+  /** Starts a server that lasts as long as the process. */
+  joinCluster?(spec: ClusterSpec): AllReduce;
 }

@@ -2,6 +2,7 @@ import { tensorValue } from '../../graph/values.js';
 import { constantNode } from '../../graph/wire.js';
 import { usableCores } from '../cores.js';
 import type { Engine, EngineOptions } from '../engine.js';
+import { startAllReduce } from './all-reduce.js';
 import { type CApi, loadCApi } from './c-api.js';
 import { keepFreedMemory, withoutStderr } from './c-library.js';
 import { NativeExecutor } from './executor.js';
@@ -30,6 +31,7 @@ export async function openNativeEngine(
   return {
     info: { engine: 'native', library: library.path, version: tf.TF_Version(), devices, reason: library.reason },
     decoder: createImageDecoder(tf),
+    joinCluster: (spec) => withoutStderr(() => startAllReduce(tf, spec)),
     createExecutor(_graph, { threads = usableCores(), cpuDevices = 1, onProfile }) {
       const hasGpu = devices.some((device) => device.startsWith('GPU'));
       const concurrentOps = hasGpu ? threads + 1 : cpuDevices;

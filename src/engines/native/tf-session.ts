@@ -33,6 +33,7 @@ export class TfSession {
     try {
       const bytes = encodeConfig(config);
       withStatus(tf, (status) => tf.TF_SetConfig(options, bytes, bytes.length, status));
+      if (config.server) tf.TF_SetTarget(options, config.server.target);
       this.#session = withStatus(tf, (status) => tf.TF_NewSession(this.#graph, options, status));
     } finally {
       tf.TF_DeleteSessionOptions(options);
