@@ -1,0 +1,59 @@
+import type { Pixels } from '../graph/pixels.js';
+import type { ImageSize } from '../preprocessing/view.js';
+import type { Reporter } from '../reporter.js';
+import type { Example } from './example.js';
+
+/** What settles the things that the shards leave ambiguous. */
+export interface DatasetLayoutOptions {
+  /** Picks one dataset where the folder holds several. */
+  readonly name?: string;
+  readonly imageKey?: string;
+  readonly labelKey?: string;
+  /** Height, width and, if wanted, channels of raw pixels. */
+  readonly imageShape?: readonly number[];
+  /** Subtracted from each label and from the number of classes. */
+  readonly labelsOffset?: number;
+}
+
+export interface OpenDatasetOptions extends DatasetLayoutOptions {
+  /** By default `train`, or the only split there is. */
+  readonly split?: string;
+  /** Passes over damaged records and counts them, where otherwise the first is an error. */
+  readonly skipCorrupt?: boolean;
+  readonly reporter?: Reporter;
+}
+
+export interface DatasetExample {
+  /** An image file's bytes, or pixels from 0 to 255 where the shards hold them raw. */
+  readonly image: Uint8Array | Pixels;
+  readonly label: number;
+  /** Everything in the record. */
+  readonly features: Example;
+}
+
+/** One split of a folder of TFRecord shards, open for reading in any order. */
+export interface Dataset {
+  readonly dir: string;
+  readonly split: string;
+  readonly numSamples: number;
+  /** The same for every split of the folder, as are `labels`. */
+  readonly numClasses: number;
+  readonly labels: readonly string[];
+  /** 1 where every image is grey. */
+  readonly channels: 1 | 3;
+  /** Where all images have one size. */
+  readonly imageSize: ImageSize | undefined;
+  /** Of the records and their order: the same after a move or a copy. */
+  readonly fingerprint: string;
+  /** What `skipCorrupt` has passed over so far: damage found on opening, and images that would not decode since. */
+  readonly skipped: number;
+  labelAt(index: number): number;
+  /** Reads an example and verifies its checksum. */
+  read(index: number): Promise<DatasetExample>;
+  /**
+   * Takes an error from reading or decoding an example. Under `skipCorrupt` the example is counted, once; otherwise
+   * this throws, naming the file, the record and its offset.
+   */
+  reportDamage(index: number, error: unknown): void;
+  close(): Promise<void>;
+}

@@ -1,0 +1,199 @@
+import { InputError } from '../errors.js';
+import type { ImageDecoder, Pixels } from '../graph/pixels.js';
+import type { TensorValue } from '../graph/values.js';
+import { type PreprocessingOptions, Preprocessor } from '../preprocessing/preprocess-image.js';
+import type { PreprocessingMode } from '../preprocessing/preprocessing.js';
+import { renderView } from '../preprocessing/render.js';
+import type { View } from '../preprocessing/view.js';
+import type { Dataset } from './dataset.js';
+import { checkedImageInfo, decodeImage } from './decode-image.js';
+import { type Ratio, ratioFor, scaledSize, scaledView, viewInWindow, windowFor } from './decode-plan.js';
+import { ImageCache, type ImageFacts } from './image-cache.js';
+
+/** Node has four threads for such work, and a training step must never wait for one. */
+const CONCURRENT_DECODES = 3;
+
+export interface ImageLoaderOptions extends PreprocessingOptions {
+  /** The engine's decoder. Without one, sharp decodes. */
+  readonly decoder?: ImageDecoder;
+  /** Memory for decoded images. 256 by default; give 0 where each image is read once. */
+  readonly cacheMb?: number;
+  /** Decodes only the part of a JPEG that is used, which changes no value. On by default. */
+  readonly croppedDecode?: boolean;
+  /**
+   * Decodes a JPEG at 1/2, 1/4 or 1/8 of its size where that is enough, which changes values slightly.
+   * By default only `train` and `light` do, so that `eval` gives TF-Slim's values.
+   */
+  readonly scaledDecode?: boolean;
+}
+
+export interface ImageRequest {
+  /** The example's place in the split. */
+  readonly index: number;
+  /** Its place in the stream of training, which with the seed decides the augmentation. */
+  readonly position: number;
+  readonly mode: PreprocessingMode;
+}
+
+export interface ImageBatch {
+  /** [requests, size, size, channels] */
+  readonly images: TensorValue<'float32'>;
+  readonly labels: TensorValue<'int32'>;
+  /**
+   * Under `skipCorrupt`, the rows whose image would not decode, in order. Each holds the next sound example of the
+   * split and that one's label, so training can use the batch as it is. Evaluation leaves these rows out.
+   */
+  readonly substituted: readonly number[];
+}
+
+/** A request, and its row of the batch. */
+interface Slot {
+  readonly request: ImageRequest;
+  readonly row: number;
+  readonly out: Float32Array;
+}
+
+interface PlannedSlot {
+  readonly view: View;
+  readonly ratio: Ratio;
+  readonly out: Float32Array;
+}
+
+/** Reads, decodes and preprocesses batches. A row depends on its request and the options, and on nothing before it. */
+export class ImageLoader {
+  readonly #dataset: Dataset;
+  readonly #options: ImageLoaderOptions;
+  readonly #preprocessor: Preprocessor;
+  readonly #cache: ImageCache;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(dataset: Dataset, options: ImageLoaderOptions) {
+    this.#dataset = dataset;
+    this.#options = options;
+    this.#preprocessor = new Preprocessor(options);
+    this.#cache = new ImageCache(options.cacheMb ?? 256);
+  }
+
+  /** Calls take turns, so that the batch needed first is ready first. */
+  load(requests: readonly ImageRequest[]): Promise<ImageBatch> {
+    const batch = this.#queue.then(() => this.#load(requests));
+    this.#queue = batch.then(
+      () => {},
+      () => {},
+    );
+    return batch;
+  }
+
+  async #load(requests: readonly ImageRequest[]): Promise<ImageBatch> {
+    const { size, channels } = this.#preprocessor.recipe;
+    const stride = size * size * channels;
+    // Every value is written below, so the memory need not be cleared.
+    const images = new Float32Array(Buffer.allocUnsafeSlow(requests.length * stride * 4).buffer);
+    const labels = Int32Array.from(requests, ({ index }) => this.#dataset.labelAt(index));
+    const slotsOf = new Map<number, Slot[]>();
+    for (const [row, request] of requests.entries()) {
+      const slots = slotsOf.get(request.index) ?? [];
+      slots.push({ request, row, out: images.subarray(row * stride, (row + 1) * stride) });
+      slotsOf.set(request.index, slots);
+    }
+
+    const substituted: number[] = [];
+    await eachConcurrently([...slotsOf], async ([index, slots]) => {
+      const used = await this.#fillFromFirstSound(index, slots);
+      if (used === index) return;
+      for (const { row } of slots) {
+        labels[row] = this.#dataset.labelAt(used);
+        substituted.push(row);
+      }
+    });
+    return {
+      images: { dtype: 'float32', shape: [requests.length, size, size, channels], data: images },
+      labels: { dtype: 'int32', shape: [requests.length], data: labels },
+      substituted: substituted.sort((a, b) => a - b),
+    };
+  }
+
+  async #fillFromFirstSound(first: number, slots: readonly Slot[]): Promise<number> {
+    const { numSamples, dir, split } = this.#dataset;
+    for (let tried = 0; tried < numSamples; tried++) {
+      const index = (first + tried) % numSamples;
+      try {
+        await this.#fill(index, slots);
+        return index;
+      } catch (error) {
+        this.#dataset.reportDamage(index, error);
+      }
+    }
+    throw new InputError('bad-image', `No image of the ${split} split of ${dir} can be decoded. Convert it again.`);
+  }
+
+  async #fill(index: number, slots: readonly Slot[]): Promise<void> {
+    const cached = this.#cache.get(index);
+    const waiting =
+      cached && this.#plan(cached, slots).filter((slot) => !this.#render(cached.scales[slot.ratio], slot));
+    if (waiting?.length === 0) return;
+
+    const { image } = await this.#dataset.read(index);
+    if (!(image instanceof Uint8Array)) {
+      const facts = { height: image.height, width: image.width, isJpeg: false };
+      for (const slot of this.#plan(facts, slots)) this.#render(image, slot);
+      this.#cache.offer(index, facts, 1, image);
+      return;
+    }
+    const { height, width, format, channels: stored } = checkedImageInfo(image);
+    const facts = { height, width, isJpeg: format === 'jpeg' };
+    const planned = waiting ?? this.#plan(facts, slots);
+    const { decoder, croppedDecode = true } = this.#options;
+    const { recipe } = this.#preprocessor;
+    const channels = recipe.channels === 1 && stored < 3 ? 1 : 3;
+    // The top of a cut-off JPEG would decode where the whole does not, so it must show its end marker.
+    const mayCrop = croppedDecode && decoder && facts.isJpeg && image.at(-2) === 0xff && image.at(-1) === 0xd9;
+    for (const ratio of new Set(planned.map((slot) => slot.ratio))) {
+      const served = planned.filter((slot) => slot.ratio === ratio);
+      const whole = scaledSize(facts, ratio);
+      const crop = mayCrop && !this.#cache.hasRoom(whole.height * whole.width * channels);
+      const window = crop
+        ? windowFor(
+            served.map(({ view }) => view),
+            recipe.size,
+            whole,
+          )
+        : undefined;
+      const pixels = await decodeImage(image, { channels, decoder, ratio, window });
+      const expected = window ?? whole;
+      if (pixels.height !== expected.height || pixels.width !== expected.width) {
+        throw new InputError('bad-image', `the image's size is not the ${width}×${height} that its header gives`);
+      }
+      for (const { view, out } of served) renderView(pixels, window ? viewInWindow(view, window) : view, recipe, out);
+      if (!window) this.#cache.offer(index, facts, ratio, pixels);
+    }
+  }
+
+  #plan(image: ImageFacts, slots: readonly Slot[]): PlannedSlot[] {
+    return slots.map(({ request: { mode, position }, out }) => {
+      const view = this.#preprocessor.view(image, mode, position);
+      const mayScale = image.isJpeg && (this.#options.scaledDecode ?? (mode === 'train' || mode === 'light'));
+      const ratio = mayScale ? ratioFor(view) : 1;
+      return { view: scaledView(view, ratio), ratio, out };
+    });
+  }
+
+  #render(pixels: Pixels | undefined, { view, out }: PlannedSlot): boolean {
+    if (pixels) renderView(pixels, view, this.#preprocessor.recipe, out);
+    return pixels !== undefined;
+  }
+}
+
+/** Runs a few tasks at a time. After a failure it starts no more, waits for the rest, and throws the earliest item's. */
+export async function eachConcurrently<T>(items: readonly T[], task: (item: T) => Promise<void>): Promise<void> {
+  const failures = new Map<number, unknown>();
+  let next = 0;
+  const work = async (): Promise<void> => {
+    while (next < items.length && failures.size === 0) {
+      const at = next++;
+      await task(items[at]).catch((error) => failures.set(at, error));
+    }
+  };
+  await Promise.all(Array.from({ length: CONCURRENT_DECODES }, work));
+  if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
+}
