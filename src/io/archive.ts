@@ -12,6 +12,7 @@ const MAX_UNPACKED_BYTES = 32 * 2 ** 30;
 /** `filter` gets each entry's name with forward slashes and no `./`. `maxBytes`, 32 GiB by default, counts what it keeps. */
 export interface ExtractOptions extends Partial<SinkOptions> {
   readonly reporter?: Reporter;
+  readonly signal?: AbortSignal;
 }
 
 /** Whether `path` is a zip, tar or gzipped tar file, by its content. */
@@ -31,7 +32,10 @@ export async function extractArchive(path: string, folder: string, options: Extr
     throw new InputError('folder-not-empty', `${folder} is not empty. Unpack ${path} into a new folder.`);
   }
   const total = (await stat(path)).size;
-  const onProgress = (done: number) => reporter.progress({ task: 'unpack', done, total, unit: 'bytes' });
+  const onProgress = (done: number) => {
+    options.signal?.throwIfAborted();
+    reporter.progress({ task: 'unpack', done, total, unit: 'bytes' });
+  };
   const temporary = temporaryName(resolve(folder));
   await mkdir(dirname(temporary), { recursive: true });
   await mkdir(temporary);
@@ -42,6 +46,7 @@ export async function extractArchive(path: string, folder: string, options: Extr
       else await (await import('./archive-tar.js')).unpackTar(sink, format === 'tar.gz', onProgress);
     } finally {
       sink.close();
+      options.signal?.throwIfAborted();
     }
     sink.finish();
     onProgress(total);

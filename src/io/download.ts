@@ -29,6 +29,7 @@ export interface DownloadOptions {
   /** The first wait between tries, doubled each time. Default 500 ms. */
   readonly retryDelayMs?: number;
   readonly reporter?: Reporter;
+  readonly signal?: AbortSignal;
 }
 
 /**
@@ -60,17 +61,20 @@ function hidden(path: string, suffix: string): string {
   return join(dirname(path), `.${basename(path)}.${suffix}`);
 }
 
-async function locked(path: string, { reporter = silentReporter }: DownloadOptions, work: () => Promise<void>) {
+async function locked(path: string, { reporter = silentReporter, signal }: DownloadOptions, work: () => Promise<void>) {
   await mkdir(dirname(path), { recursive: true });
-  await withLock(hidden(path, 'lock'), reporter, work);
+  await withLock(hidden(path, 'lock'), reporter, work, signal);
 }
 
 async function fetchInto(url: URL, destination: string, options: DownloadOptions): Promise<void> {
   const { headers = {}, maxBytes = MAX_DOWNLOAD_BYTES, timeoutMs = 30_000, reporter = silentReporter } = options;
   const part = hidden(destination, 'part');
   const agent = await createAgent(timeoutMs);
+  const stop = () => void agent.destroy();
+  options.signal?.addEventListener('abort', stop);
   reporter.info(`Downloading ${shown(url)}`);
   try {
+    options.signal?.throwIfAborted();
     await persist({ agent, url, part, headers, maxBytes, timeoutMs, reporter }, options);
     await checkContent(part, url, options);
     await rename(part, destination);
@@ -79,17 +83,22 @@ async function fetchInto(url: URL, destination: string, options: DownloadOptions
     if (error instanceof InputError || (await sizeOf(part)) === 0) await discardPart(part);
     throw error;
   } finally {
+    options.signal?.removeEventListener('abort', stop);
     await agent.destroy();
   }
 }
 
-async function persist(transfer: Transfer, { retries = 4, retryDelayMs = 500 }: DownloadOptions): Promise<void> {
+async function persist(
+  transfer: Transfer,
+  { retries = 4, retryDelayMs = 500, signal }: DownloadOptions,
+): Promise<void> {
   const { url, part, reporter } = transfer;
   let furthest = await sizeOf(part);
   for (let failures = 0; ; failures++) {
     try {
       return await attempt(transfer);
     } catch (error) {
+      signal?.throwIfAborted();
       if (!(error instanceof Interruption)) throw error;
       const reached = await sizeOf(part);
       if (reached > furthest) [furthest, failures] = [reached, 0];
@@ -102,7 +111,7 @@ async function persist(transfer: Transfer, { retries = 4, retryDelayMs = 500 }: 
       }
       const wait = Math.min(LONGEST_WAIT_MS, Math.max(error.retryAfterMs, retryDelayMs * 2 ** failures));
       reporter.warn(`Downloading ${shown(url)} failed: ${error.message}. Trying again in ${wait / 1000} s.`);
-      await sleep(wait);
+      await sleep(wait, undefined, { signal });
     }
   }
 }

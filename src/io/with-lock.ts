@@ -6,7 +6,12 @@ import type { Reporter } from '../reporter.js';
 const STALE_MS = 10_000;
 
 /** Runs `work` while holding the lock folder `lockPath`, after waiting for any other holder. */
-export async function withLock<T>(lockPath: string, reporter: Reporter, work: () => Promise<T>): Promise<T> {
+export async function withLock<T>(
+  lockPath: string,
+  reporter: Reporter,
+  work: () => Promise<T>,
+  signal?: AbortSignal,
+): Promise<T> {
   const { lock } = await import('proper-lockfile');
   const onCompromised = () => reporter.warn(`Lost the lock ${lockPath}.`);
   for (let tries = 0; ; tries++) {
@@ -16,7 +21,7 @@ export async function withLock<T>(lockPath: string, reporter: Reporter, work: ()
     } catch (error) {
       if (systemCode(error) !== 'ELOCKED') throw error;
       if (tries === 10) reporter.info(`Waiting for another process that holds ${lockPath}.`);
-      await sleep(200);
+      await sleep(200, undefined, { signal });
       continue;
     }
     try {

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { InputError, systemCode } from '../../errors.js';
 import { writeAtomically } from '../../io/atomic-write.js';
 import { withLock } from '../../io/with-lock.js';
-import type { Reporter } from '../../reporter.js';
+import { type Reporter, silentReporter } from '../../reporter.js';
 import { formatLabels } from '../labels-file.js';
 import type { SplitSize } from './shard-writer.js';
 
@@ -12,8 +12,9 @@ const MANIFEST = 'conversion.json';
 const FORMAT_VERSION = 1;
 const LABELS = 'labels.txt';
 /** Hidden folders inside the dataset's own, which may be a mount point with a read-only parent. */
-const [WORK, READY, LOCK] = ['.slimts-work', '.slimts-ready', '.slimts-lock'];
+const [WORK, READY, LOCK, DOWNLOADS] = ['work', 'ready', 'lock', 'downloads'].map((name) => `.slimts-${name}`);
 
+/** A file that was left out of a dataset. */
 export interface SkippedFile {
   readonly file: string;
   readonly reason: string;
@@ -33,6 +34,7 @@ export interface DatasetContents {
   readonly duplicates: Duplicate[];
 }
 
+/** What `convert` or `download` put into a folder. */
 export interface WrittenDataset extends DatasetContents {
   readonly datasetDir: string;
   /** True where the folder already held this dataset, so that nothing was done. */
@@ -51,10 +53,21 @@ interface Manifest extends Made {
 }
 
 export interface Workspace {
+  readonly reporter: Reporter;
+  readonly signal?: AbortSignal;
+  /** For downloads. It outlives a failure that may pass, so that the next run resumes. */
+  readonly downloads: string;
   /** Takes the new shards. */
   readonly shards: string;
   /** For anything else. It is deleted afterwards. */
   readonly scratch: string;
+}
+
+export interface WriteOptions {
+  /** Replaces a dataset that is already in the folder, once the new one is whole. */
+  readonly overwrite?: boolean;
+  readonly reporter?: Reporter;
+  readonly signal?: AbortSignal;
 }
 
 export interface DatasetWriter {
@@ -93,15 +106,16 @@ export function finishedDataset(dir: string, recipe: string): WrittenDataset | u
 export async function writeDataset(
   dir: string,
   writer: DatasetWriter,
-  { overwrite = false, reporter }: { readonly overwrite?: boolean; readonly reporter: Reporter },
+  { overwrite = false, reporter = silentReporter, signal }: WriteOptions,
 ): Promise<WrittenDataset> {
   const work = join(dir, WORK);
-  const workspace = { shards: join(work, 'shards'), scratch: join(work, 'scratch') };
-  return withFolder(dir, reporter, async () => {
+  const downloads = join(dir, DOWNLOADS);
+  const workspace = { shards: join(work, 'shards'), scratch: join(work, 'scratch'), downloads, reporter, signal };
+  return withFolder(dir, workspace, async () => {
     putInPlace(dir);
     await rm(work, { recursive: true, force: true });
     try {
-      for (const folder of Object.values(workspace)) await mkdir(folder, { recursive: true });
+      for (const folder of [workspace.shards, workspace.scratch]) await mkdir(folder, { recursive: true });
       if (holdsDataset(dir) || existsSync(join(dir, LABELS))) {
         const earlier = readManifest(dir)?.recipe;
         const same = earlier !== undefined && earlier === (await writer.recipe(workspace));
@@ -111,8 +125,14 @@ export async function writeDataset(
         if (same && !finished) reporter.warn(`Some files of ${dir} are missing or cut off. Writing it again.`);
       }
       const made = await writer.write(workspace);
+      signal?.throwIfAborted();
       await commit(dir, workspace.shards, made);
+      await rm(downloads, { recursive: true, force: true });
       return resultOf(dir, made, false);
+    } catch (error) {
+      if (error instanceof InputError) await rm(downloads, { recursive: true, force: true });
+      else await rmdir(downloads).catch(() => {});
+      throw error;
     } finally {
       await rm(work, { recursive: true, force: true });
     }
@@ -126,13 +146,13 @@ function occupied(dir: string): InputError {
 }
 
 /** Makes and locks `dir`. If `work` fails, the folders that were made for it go again. */
-async function withFolder<T>(dir: string, reporter: Reporter, work: () => Promise<T>): Promise<T> {
+async function withFolder<T>(dir: string, { reporter, signal }: Workspace, work: () => Promise<T>): Promise<T> {
   const created = await mkdir(resolve(dir), { recursive: true }).catch((error) => {
     if (!['EEXIST', 'ENOTDIR'].includes(systemCode(error) ?? '')) throw error;
     throw new InputError('not-a-folder', `${dir} is a file, or lies under one. Give a folder as --dataset-dir.`);
   });
   try {
-    return await withLock(join(dir, LOCK), reporter, work);
+    return await withLock(join(dir, LOCK), reporter, work, signal);
   } catch (error) {
     for (let path = resolve(dir); created && path.startsWith(created); path = dirname(path)) {
       await rmdir(path).catch(() => {});

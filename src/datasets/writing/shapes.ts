@@ -1,12 +1,6 @@
-import type { Pixels } from '../../graph/pixels.js';
-import { cachePath } from '../../io/cache-dir.js';
 import { type Random, seededRandom } from '../../io/seeded-random.js';
-import { type Reporter, silentReporter } from '../../reporter.js';
-import { type DatasetContents, finishedDataset, type Workspace, writeDataset } from './dataset-folder.js';
+import type { DatasetContents, Workspace } from './dataset-folder.js';
 import { pixelsExample, type SplitSize, shardNames, writeShards } from './shard-writer.js';
-
-/** Changes whenever the pictures do, since it names the cached copy. */
-export const SHAPES_VERSION = 'shapes-v1';
 
 const SIDE = 32;
 /** Shapes stay this close to the centre, so that evaluation's central crop leaves them whole. */
@@ -29,7 +23,7 @@ const OUTLINES: Readonly<Record<string, (x: number, y: number) => number>> = {
 };
 const LABELS = Object.keys(OUTLINES);
 
-function drawShape(label: number, random: Random): Pixels {
+function drawShape(label: number, random: Random) {
   const between = (low: number, high: number) => low + (high - low) * random();
   const outline = OUTLINES[LABELS[label]];
   const radius = between(...RADIUS);
@@ -49,7 +43,8 @@ function drawShape(label: number, random: Random): Pixels {
   return { height: SIDE, width: SIDE, channels: 3, data };
 }
 
-export async function writeShapes({ shards }: Workspace, reporter: Reporter): Promise<DatasetContents> {
+/** Draws five kinds of shape, in random colours, sizes and places. Each is the same kind in a mirror. */
+export async function writeShapes(workspace: Workspace): Promise<DatasetContents> {
   const splits: Record<string, SplitSize> = {};
   for (const [split, size] of Object.entries(SPLITS)) {
     const exampleAt = (index: number) => {
@@ -57,21 +52,7 @@ export async function writeShapes({ shards }: Workspace, reporter: Reporter): Pr
       return pixelsExample(drawShape(label, seededRandom('shapes', split, index)), label);
     };
     const names = shardNames('shapes', split, size.shards);
-    splits[split] = await writeShards(shards, names, size.examples, exampleAt, reporter);
+    splits[split] = await writeShards(workspace, names, size.examples, exampleAt);
   }
   return { splits, labels: LABELS, skipped: [], duplicates: [] };
-}
-
-/** The folder of the generated `shapes` dataset, in the cache unless `dir` is given. It is drawn on first use. */
-export async function ensureShapes(
-  options: { readonly dir?: string; readonly reporter?: Reporter } = {},
-): Promise<string> {
-  const { dir = cachePath('datasets', SHAPES_VERSION), reporter = silentReporter } = options;
-  if (finishedDataset(dir, SHAPES_VERSION)) return dir;
-  const write = async (workspace: Workspace) => {
-    reporter.info(`Drawing the shapes dataset into ${dir}`);
-    return { recipe: SHAPES_VERSION, ...(await writeShapes(workspace, reporter)) };
-  };
-  await writeDataset(dir, { recipe: async () => SHAPES_VERSION, write }, { reporter });
-  return dir;
 }

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
+import { InputError } from '../../errors.js';
 import type { Pixels } from '../../graph/pixels.js';
 import { writeAtomically } from '../../io/atomic-write.js';
+import { encodePng } from '../../io/png.js';
 import { frameRecord } from '../../io/record-frame.js';
-import type { Reporter } from '../../reporter.js';
 import { encodeExample } from '../example.js';
-import { encodeSmallPng } from './png.js';
+import type { Workspace } from './dataset-folder.js';
 
 const BUFFER_BYTES = 2 ** 20;
 
@@ -32,9 +33,16 @@ export function imageExample(image: StoredImage, label: number, filename?: strin
   });
 }
 
-export function pixelsExample(pixels: Pixels, label: number): Uint8Array {
+export function pixelsExample(pixels: Pixels & { readonly data: Uint8Array }, label: number): Uint8Array {
   const { height, width } = pixels;
-  return imageExample({ encoded: encodeSmallPng(pixels), format: 'png', height, width }, label);
+  return imageExample({ encoded: encodePng(pixels), format: 'png', height, width }, label);
+}
+
+export function checkLabels(ids: Uint8Array | readonly number[], classes: number, file: string): void {
+  const index = ids.findIndex((id) => id >= classes);
+  if (index < 0) return;
+  const message = `${file} gives example ${index} the label ${ids[index]}, but there are ${classes} classes. Is it the right dataset?`;
+  throw new InputError('label-out-of-range', message);
 }
 
 /** Slim's names, such as `flowers_train_00000-of-00005.tfrecord`. */
@@ -45,11 +53,10 @@ export function shardNames(dataset: string, split: string, shards: number): stri
 
 /** Writes `examples` Examples into the named shards, as consecutive runs whose lengths differ by one at most. */
 export async function writeShards(
-  folder: string,
+  { shards: folder, reporter, signal }: Workspace,
   names: readonly string[],
   examples: number,
   exampleAt: (index: number) => Uint8Array | Promise<Uint8Array>,
-  reporter: Reporter,
 ): Promise<SplitSize> {
   const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   let done = 0;
@@ -58,6 +65,7 @@ export async function writeShards(
     await writeAtomically(join(folder, name), async (file) => {
       let used = 0;
       while (done < end) {
+        signal?.throwIfAborted();
         const record = frameRecord(await exampleAt(done++));
         if (used + record.length <= buffer.length) {
           buffer.set(record, used);

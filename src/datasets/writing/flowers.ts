@@ -1,0 +1,28 @@
+import type { DatasetContents, Workspace } from './dataset-folder.js';
+import { listFolders } from './list-folders.js';
+import type { DownloadDatasetOptions } from './named.js';
+import { asFolder, localCopy, namingSource } from './source-files.js';
+import { writeImages } from './write-images.js';
+
+const ARCHIVE = 'https://storage.googleapis.com/download.tensorflow.org/example_images/flower_photos.tgz';
+const SHA256 = '4c54ace7911aaffe13a365c34f650e71dd5bf1be0a58b464e5a7183e3e595d9c';
+/** As slim's converter has them. */
+const [PHOTOS, VALIDATION, SHARDS] = [3670, 350, 5];
+
+/** Converts the archive of photos, or takes the shards out of the ready-made archive. */
+export async function writeFlowers(workspace: Workspace, options: DownloadDatasetOptions): Promise<DatasetContents> {
+  const { from = ARCHIVE, seed = 0, maxUnpackedBytes, datasetDir } = options;
+  const local = await localCopy(from, workspace, from === ARCHIVE ? { sha256: SHA256 } : {});
+  const folder = await asFolder(local, workspace, maxUnpackedBytes);
+  return namingSource(from, folder, async () => {
+    const listing = await listFolders(folder, datasetDir);
+    // A copy that holds only some of the photos gives up the same share.
+    const validationSize = listing.images.length >= PHOTOS ? VALIDATION : VALIDATION / PHOTOS;
+    const { digest: _, ...contents } = await writeImages(
+      listing,
+      { name: 'flowers', seed, validationSize, shards: SHARDS },
+      workspace,
+    );
+    return contents;
+  });
+}

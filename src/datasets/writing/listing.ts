@@ -1,0 +1,73 @@
+import { InputError } from '../../errors.js';
+import { MAX_CLASSES } from '../labels-file.js';
+import type { SkippedFile } from './dataset-folder.js';
+
+/** The list of files stays in memory. ImageNet has 1.3 million. */
+const MAX_IMAGES = 5_000_000;
+
+export const SPLITS = ['train', 'validation', 'test'] as const;
+export type Split = (typeof SPLITS)[number];
+
+export interface ListedImage {
+  /** Relative to the listing's root, with forward slashes, or absolute. */
+  readonly file: string;
+  readonly label: string;
+  split: Split;
+}
+
+/** The files of a source with their classes, before any is read. */
+export class Listing {
+  readonly images: ListedImage[] = [];
+  readonly skipped: SkippedFile[] = [];
+  /** Each class's name as it was written, and as labels.txt will give it back. */
+  readonly #names = new Map<string, string>();
+  /** Puts the classes that have images in the order of their ids. */
+  order = (classes: string[]): string[] => classes.sort(byCodePoint);
+
+  constructor(
+    /** For messages. */
+    readonly source: string,
+    readonly root: string,
+  ) {}
+
+  get classes(): string[] {
+    return [...new Set(this.#names.values())];
+  }
+
+  addClass(written: string): string {
+    let label = this.#names.get(written);
+    if (label === undefined) {
+      label = written
+        .replace(/[\r\n]+/g, ' ')
+        .trim()
+        .normalize('NFC');
+      if (this.#names.set(written, label).size > MAX_CLASSES) throw this.#tooMany(`${MAX_CLASSES} classes`);
+    }
+    return label;
+  }
+
+  add(file: string, label: string, split: Split): void {
+    if (this.images.push({ file, label: this.addClass(label), split }) > MAX_IMAGES) {
+      throw this.#tooMany(`${MAX_IMAGES} files`);
+    }
+  }
+
+  #tooMany(limit: string): InputError {
+    return new InputError('source-too-large', `${this.source} is past the limit of ${limit}. Is it the right source?`);
+  }
+}
+
+/** Python's order of strings, by which slim numbers classes. It is the same in every locale. */
+export function byCodePoint(a: string, b: string): number {
+  let i = 0;
+  while (i < a.length && a.charCodeAt(i) === b.charCodeAt(i)) i++;
+  return (a.codePointAt(i) ?? -1) - (b.codePointAt(i) ?? -1);
+}
+
+/** The split that a name such as `Training`, `val`, `seg_test` or `test_set` stands for. */
+export function splitNamed(name: string): Split | undefined {
+  const pattern =
+    /(?:^|[-_ ])(?:(train(?:ing)?)|(val(?:id(?:ation|ate)?)?|dev|eval)|(test(?:ing)?))(?:[-_ ]?(?:set|data|images))?$/i;
+  const match = pattern.exec(name.trim());
+  return match ? SPLITS[match.slice(1).findIndex(Boolean)] : undefined;
+}

@@ -1,0 +1,181 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../../errors.js';
+import { hashKey } from '../../io/seeded-random.js';
+import type { Reporter } from '../../reporter.js';
+import { checkedImageInfo } from '../decode-image.js';
+import { CheckedImages } from './checked-images.js';
+import type { DatasetContents, Duplicate, SkippedFile, Workspace } from './dataset-folder.js';
+import { type Listing, SPLITS } from './listing.js';
+import { imageExample, type SplitSize, shardNames, writeShards } from './shard-writer.js';
+import { validationCounts } from './stratify.js';
+
+const DEFAULT_VALIDATION = 0.1;
+const SHARD_BYTES = 128 * 2 ** 20;
+/** The result lists them all. */
+const MAX_WARNINGS = 20;
+
+export interface ImageSettings {
+  /** Starts the name of each shard. */
+  readonly name: string;
+  readonly seed: number;
+  readonly validationSize?: number;
+  readonly shards?: number;
+  readonly maxSize?: number;
+}
+
+/** Changes when any file's bytes, name, class or split does. Nothing is decoded for it. */
+export async function digestImages(listing: Listing, workspace: Workspace): Promise<string> {
+  const checked = new CheckedImages(listing, workspace);
+  await checked.check(async (bytes) => bytes);
+  return digestOf(listing, checked);
+}
+
+function digestOf({ images }: Listing, { fingerprints }: CheckedImages): string {
+  const hash = createHash('sha256').update(fingerprints);
+  for (const { file, label, split } of images) hash.update(`${file}\0${label}\0${split}\0`);
+  return hash.digest('hex');
+}
+
+/** Checks every listed image, sets some aside for validation, and writes the shards in a seeded order. */
+export async function writeImages(
+  listing: Listing,
+  settings: ImageSettings,
+  workspace: Workspace,
+): Promise<DatasetContents & { readonly digest: string }> {
+  const { images } = listing;
+  const { reporter } = workspace;
+  const { prepareImage } = await import('./prepare-image.js');
+  const checked = new CheckedImages(listing, workspace);
+  try {
+    await checked.check((bytes) => prepareImage(bytes, settings.maxSize));
+    const digest = digestOf(listing, checked);
+    const skipped = [...listing.skipped, ...checked.skipped];
+    const usable = Uint32Array.from(images.keys()).filter((index) => checked.sizes[index] > 0);
+    if (usable.length === 0) throw noImages(listing, skipped);
+    warnOfEach(reporter, skipped, 'files were skipped', ({ file, reason }) => `Skipped ${file}: ${reason}.`);
+
+    const labels = labelsOf(listing, usable, reporter);
+    const ids = new Map(labels.map((label, id) => [label, id]));
+    const copies = findCopies(usable, checked.fingerprints);
+    const shuffled = (purpose: string) => shuffledBy(usable, checked.fingerprints, purpose, settings.seed);
+    setAsideValidation(listing, shuffled('split'), ids, new Set(copies.flat()), settings.validationSize, reporter);
+    const duplicates = describeCopies(listing, copies, reporter);
+
+    const splits: Record<string, SplitSize> = {};
+    const order = shuffled('order');
+    for (const split of SPLITS) {
+      const members = order.filter((index) => images[index].split === split);
+      if (members.length === 0) continue;
+      const bytes = members.reduce((sum, index) => sum + checked.sizes[index], 0);
+      const shards = Math.min(members.length, settings.shards ?? Math.ceil(bytes / SHARD_BYTES));
+      splits[split] = await writeShards(workspace, shardNames(settings.name, split, shards), members.length, (n) => {
+        const { file, label } = images[members[n]];
+        const encoded = checked.stored(members[n]);
+        const { format, height, width } = checkedImageInfo(encoded);
+        const image = { encoded, format: format === 'jpeg' ? 'jpg' : 'png', height, width } as const;
+        return imageExample(image, ids.get(label) as number, file.normalize('NFC'));
+      });
+    }
+    return { digest, splits, labels, skipped, duplicates };
+  } finally {
+    checked.close();
+  }
+}
+
+/** An order that depends on the seed and on the files' bytes, not on their names or on the file system. */
+function shuffledBy(indices: Uint32Array, fingerprints: Float64Array, purpose: string, seed: number): Uint32Array {
+  const ranks = fingerprints.map((value) => hashKey(purpose, seed, value));
+  return indices.toSorted((a, b) => ranks[a] - ranks[b] || fingerprints[a] - fingerprints[b] || a - b);
+}
+
+function labelsOf(listing: Listing, usable: Uint32Array, reporter: Reporter): string[] {
+  const [present, trained] = [new Set<string>(), new Set<string>()];
+  for (const index of usable) {
+    const { label, split } = listing.images[index];
+    present.add(label);
+    if (split === 'train') trained.add(label);
+  }
+  const warn = (classes: string[], what: string) =>
+    warnOfEach(reporter, classes, `classes ${what}`, (label) => `The class ${JSON.stringify(label)} ${what}.`);
+  const [empty, untrained] = [
+    listing.classes.filter((label) => !present.has(label)),
+    [...present].filter((label) => !trained.has(label)),
+  ];
+  warn(empty, 'had no usable image, and got no label');
+  if (trained.size > 0) warn(untrained, 'had no image in the train split');
+  const spellings = new Map([...present].map((label) => [label.toLowerCase(), label]));
+  warn(
+    [...present].filter((label) => spellings.get(label.toLowerCase()) !== label),
+    'differed from another only in letter case, and stayed apart',
+  );
+  if (present.size === 1) reporter.warn(`${listing.source} has only one class, ${JSON.stringify([...present][0])}.`);
+  return listing.order([...present]);
+}
+
+function setAsideValidation(
+  { images, source }: Listing,
+  shuffled: Uint32Array,
+  ids: ReadonlyMap<string, number>,
+  copied: ReadonlySet<number>,
+  size: number | undefined,
+  reporter: Reporter,
+): void {
+  const has = (split: string) => shuffled.some((index) => images[index].split === split);
+  if (has('validation')) {
+    if (size !== undefined) reporter.warn(`${source} has its own validation split, so --validation-size is ignored.`);
+    return;
+  }
+  const train = shuffled.filter((index) => images[index].split === 'train');
+  const idOf = (index: number) => ids.get(images[index].label) as number;
+  const classSizes = new Array<number>(ids.size).fill(0);
+  for (const index of train) classSizes[idOf(index)]++;
+  const wanted = validationCounts(classSizes, size ?? (has('test') ? 0 : DEFAULT_VALIDATION));
+  // A file with a copy is the last to be taken, since the net would be tested on what it was trained on.
+  for (const takeCopies of [false, true]) {
+    for (const index of train) {
+      if (copied.has(index) !== takeCopies || wanted[idOf(index)] === 0) continue;
+      wanted[idOf(index)]--;
+      images[index].split = 'validation';
+    }
+  }
+}
+
+/** The groups of files that have the same bytes. */
+function findCopies(indices: Uint32Array, fingerprints: Float64Array): number[][] {
+  const sorted = indices.toSorted((a, b) => fingerprints[a] - fingerprints[b] || a - b);
+  const groups: number[][] = [];
+  for (let start = 0, end = 1; start < sorted.length; start = end++) {
+    while (end < sorted.length && fingerprints[sorted[end]] === fingerprints[sorted[start]]) end++;
+    if (end - start > 1) groups.push([...sorted.subarray(start, end)]);
+  }
+  return groups.sort(([a], [b]) => a - b);
+}
+
+function describeCopies({ images }: Listing, copies: number[][], reporter: Reporter): Duplicate[] {
+  const duplicates = copies
+    .map((group) => {
+      const distinct = (key: 'file' | 'split' | 'label') => [...new Set(group.map((index) => images[index][key]))];
+      return { files: distinct('file'), splits: distinct('split'), labels: distinct('label') };
+    })
+    .filter(({ splits, labels }) => splits.length > 1 || labels.length > 1);
+  warnOfEach(reporter, duplicates, 'images are duplicates', ({ files, splits, labels }) => {
+    const where =
+      splits.length > 1
+        ? `in the splits ${splits.join(' and ')}`
+        : `in the classes ${labels.slice(0, 5).join(' and ')}`;
+    return `Duplicate image ${where}: ${files.slice(0, 5).join(', ')}.`;
+  });
+  return duplicates;
+}
+
+function warnOfEach<T>(reporter: Reporter, items: readonly T[], what: string, describe: (item: T) => string): void {
+  for (const item of items.slice(0, MAX_WARNINGS)) reporter.warn(describe(item));
+  if (items.length > MAX_WARNINGS) reporter.warn(`${items.length - MAX_WARNINGS} more ${what}.`);
+}
+
+function noImages({ source }: Listing, [first]: SkippedFile[]): InputError {
+  const example = first ? ` (${first.file}: ${first.reason})` : '';
+  const advice =
+    'Give a folder with a folder of images for each class, an archive of one, or a CSV of paths and labels.';
+  return new InputError('no-images', `${source} has no image that can be read${example}. ${advice}`);
+}
