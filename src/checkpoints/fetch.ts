@@ -21,6 +21,11 @@ async function downloadOnce(url: string, path: string, options: DownloadOptions)
   if (!existsSync(path)) await downloadFile(url, path, options);
 }
 
+/** Buckets and the hub refuse what does not exist, so as not to tell. */
+function isAbsent(error: unknown): error is InputError {
+  return error instanceof InputError && /^download-(not-found|refused)$/.test(error.code);
+}
+
 /** Unpacks an archive into the cache, once for as long as the archive stays the same. */
 export async function unpackCached(archive: string, reporter: Reporter): Promise<string> {
   const { size, mtimeMs } = await stat(archive);
@@ -29,14 +34,23 @@ export async function unpackCached(archive: string, reporter: Reporter): Promise
   return folder;
 }
 
-/** Downloads a file into the cache. The address of any file of a V2 checkpoint brings the others too. */
+/** Downloads a file into the cache. The address of a V2 checkpoint's prefix, or of any of its files, brings them all. */
 export async function downloadFromUrl(address: string, reporter: Reporter): Promise<string> {
   const url = parseUrl(address);
-  if (!V2_SUFFIX.test(url.pathname)) return downloadCached(address, { reporter });
   const remote = url.pathname.replace(V2_SUFFIX, '');
   const at = (pathname: string) => Object.assign(new URL(url), { pathname }).href;
   const prefix = join(cacheFolder(at(remote)), posix.basename(remote).replace(/[^\w.-]|^\.*$/g, '_'));
-  await downloadOnce(at(`${remote}.index`), `${prefix}.index`, { reporter });
+  const downloadIndex = () => downloadOnce(at(`${remote}.index`), `${prefix}.index`, { reporter });
+  if (remote === url.pathname && !existsSync(`${prefix}.index`)) {
+    try {
+      return await downloadCached(address, { reporter });
+    } catch (error) {
+      // A prefix is no file.
+      if (!isAbsent(error)) throw error;
+      await downloadIndex().catch(() => Promise.reject(error));
+    }
+  }
+  await downloadIndex();
   const count = await countShards(prefix);
   for (let shard = 0; shard < count; shard++) {
     await downloadOnce(at(dataFileOf(remote, shard, count)), dataFileOf(prefix, shard, count), { reporter });
@@ -58,7 +72,7 @@ export async function downloadFromHub(pointer: string, reporter: Reporter): Prom
   const folder = cacheFolder(base);
   for (const name of ['config.json', 'model.safetensors']) {
     await downloadOnce(`${base}/${name}`, join(folder, name), { headers, reporter }).catch((cause) => {
-      if (!(cause instanceof InputError) || !/^download-(not-found|refused)$/.test(cause.code)) throw cause;
+      if (!isAbsent(cause)) throw cause;
       const message = `The hub has no ${name} for ${pointer}. Check the name; a private model needs HF_TOKEN.`;
       throw new InputError(cause.code, message, { cause });
     });

@@ -1,10 +1,17 @@
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
 import snappy from 'snappyjs';
+import { onTestFinished, vi } from 'vitest';
+import { saveToFolder } from '../../src/checkpoints/folder.js';
 import { uint32s, varintReader, varints } from '../../src/checkpoints/formats/messages.js';
 import { TABLE_MAGIC } from '../../src/checkpoints/formats/table.js';
 import { openCheckpoint } from '../../src/checkpoints/open.js';
 import { tensorValue } from '../../src/graph/values.js';
 import { maskedCrc32c } from '../../src/io/crc32c.js';
+import { scratch } from '../support/scratch.js';
 
 /** A small checkpoint's values, which differ from step to step. */
 export function valuesAt(step) {
@@ -62,4 +69,31 @@ export function safetensorsOf(values) {
   const json = Buffer.from(JSON.stringify(header));
   const bytes = [...values.values()].map(({ data }) => new Uint8Array(data.buffer));
   return Buffer.concat([uint32s([json.length, 0]), json, ...bytes]);
+}
+
+/** A new folder with a checkpoint for each step. */
+export async function runWith(...steps) {
+  const dir = scratch();
+  for (const step of steps) await saveToFolder(dir, step, valuesAt(step));
+  return dir;
+}
+
+/** Serves a folder on the loopback address until the test ends. `requests` holds each one's path and headers. */
+export async function serveFolder(dir) {
+  const requests = [];
+  const server = createServer(({ url, headers }, response) => {
+    const path = new URL(url, 'http://127.0.0.1').pathname;
+    requests.push({ path, headers });
+    readFile(join(dir, path)).then(
+      (bytes) => response.end(bytes),
+      () => response.writeHead(404).end(),
+    );
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  vi.stubEnv('no_proxy', '127.0.0.1');
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    server.close();
+  });
+  return { url: `http://127.0.0.1:${server.address().port}`, requests };
 }
