@@ -87,6 +87,7 @@ export interface DownloadPublishedOptions {
   /** Where to make the checkpoint's folder. By default in the cache, where `openCheckpoint(name)` finds it. */
   readonly dir?: string;
   readonly reporter?: Reporter;
+  readonly signal?: AbortSignal;
 }
 
 export interface DownloadedCheckpoint extends PublishedCheckpoint {
@@ -98,7 +99,7 @@ export interface DownloadedCheckpoint extends PublishedCheckpoint {
 /** Downloads and unpacks a published checkpoint. A second call does nothing. */
 export async function downloadPublished(
   name: string,
-  { from, dir: parent = cachePath('pretrained'), reporter = silentReporter }: DownloadPublishedOptions = {},
+  { from, dir: parent = cachePath('pretrained'), reporter = silentReporter, signal }: DownloadPublishedOptions = {},
 ): Promise<DownloadedCheckpoint> {
   const entry = PUBLISHED.get(name);
   if (!entry) {
@@ -106,17 +107,17 @@ export async function downloadPublished(
     throw new InputError('unknown-checkpoint', `No published checkpoint is named ${name}. Did you mean ${nearest}?`);
   }
   const dir = join(parent, name);
-  if (!existsSync(dir)) await unpackWeights(from ?? entry.url, dir, reporter);
+  if (!existsSync(dir)) await unpackWeights(from ?? entry.url, dir, reporter, signal);
   const found = await searchFolder(dir, silentReporter);
   return { ...entry, dir, checkpoint: isFile(found) ? found : ((await listCheckpoints(found))[0] ?? found) };
 }
 
 /** `dir` appears only if the archive holds weights, so a wrong file leaves nothing that looks finished. */
-async function unpackWeights(source: string, dir: string, reporter: Reporter): Promise<void> {
-  const archive = isUrl(source) ? await downloadCached(source, { reporter }) : source;
+async function unpackWeights(source: string, dir: string, reporter: Reporter, signal?: AbortSignal): Promise<void> {
+  const archive = isUrl(source) ? await downloadCached(source, { reporter, signal }) : source;
   const temporary = temporaryName(dir);
   try {
-    await extractArchive(archive, temporary, { reporter });
+    await extractArchive(archive, temporary, { reporter, signal });
     await searchFolder(temporary, silentReporter).catch((cause) => {
       if (!(cause instanceof InputError)) throw cause;
       throw new InputError(cause.code, cause.message.replaceAll(temporary, source), { cause });
