@@ -18,11 +18,7 @@ export async function writeFlowers(workspace: Workspace, options: DownloadDatase
     const listing = await listFolders(folder, datasetDir);
     // A copy that holds only some of the photos gives up the same share.
     const validationSize = listing.images.length >= PHOTOS ? VALIDATION : VALIDATION / PHOTOS;
-    const { digest: _, ...contents } = await writeImages(
-      listing,
-      { name: 'flowers', seed, validationSize, shards: SHARDS },
-      workspace,
-    );
-    return contents;
+    const settings = { name: 'flowers', seed, validationSize, shards: SHARDS };
+    return (await writeImages(listing, settings, workspace)).contents;
   });
 }

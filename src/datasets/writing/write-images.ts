@@ -41,7 +41,7 @@ export async function writeImages(
   listing: Listing,
   settings: ImageSettings,
   workspace: Workspace,
-): Promise<DatasetContents & { readonly digest: string }> {
+): Promise<{ contents: DatasetContents; digest: string }> {
   const { images } = listing;
   const { reporter } = workspace;
   const { prepareImage } = await import('./prepare-image.js');
@@ -76,7 +76,7 @@ export async function writeImages(
         return imageExample(image, ids.get(label) as number, file.normalize('NFC'));
       });
     }
-    return { digest, splits, labels, skipped, duplicates };
+    return { contents: { splits, labels, skipped, duplicates }, digest };
   } finally {
     checked.close();
   }

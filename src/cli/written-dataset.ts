@@ -1,0 +1,46 @@
+import type { WrittenDataset } from '../datasets/writing/dataset-folder.js';
+import { number, text, toggle } from './flag-types.js';
+import { formatNumber, formatTable, printable, shellWord } from './format.js';
+import { paragraphs } from './result-text.js';
+
+const SHOWN_LABELS = 12;
+
+/** The flags that `convert` and `download` share. */
+export const WRITING_FLAGS = {
+  'dataset-dir': text('The folder for the shards. Default: data/NAME.', 'DIR'),
+  overwrite: toggle('Replace a dataset that is already there, once the new one is whole.'),
+  'max-unpacked-size': number('Refuse an archive that unpacks to more GiB than this. Default: 32.', {
+    above: 0,
+    helpValue: 'GIB',
+  }),
+};
+
+export function bytesOf(gibibytes: number | undefined): number | undefined {
+  return gibibytes && Math.ceil(gibibytes * 2 ** 30);
+}
+
+export function writtenDatasetText({
+  datasetDir,
+  splits,
+  labels,
+  skipped,
+  duplicates,
+  upToDate,
+}: WrittenDataset): string {
+  const shown = printable(labels.slice(0, SHOWN_LABELS).join(', ')) + (labels.length > SHOWN_LABELS ? ', …' : '');
+  const lines = [
+    `Classes:     ${formatNumber(labels.length)} (${shown})`,
+    skipped.length > 0 && `Skipped:     ${formatNumber(skipped.length)}, which --json lists with the reasons`,
+    duplicates.length > 0 &&
+      `Duplicates:  ${formatNumber(duplicates.length)} across splits or classes, which --json lists`,
+    `Next:        slimts ${splits.train ? 'train' : 'eval'} --dataset-dir ${shellWord(datasetDir)}`,
+  ];
+  return paragraphs(
+    upToDate ? `${datasetDir} is up to date.` : `Wrote ${datasetDir}`,
+    formatTable([
+      ['Split', 'Examples', 'Shards'],
+      ...Object.entries(splits).map(([name, size]) => [name, size.examples, size.shards]),
+    ]),
+    lines.filter(Boolean).join('\n'),
+  );
+}
