@@ -14,3 +14,9 @@ export function frameRecord(data: Uint8Array): Uint8Array {
   record.writeUInt32LE(maskedCrc32c(data), RECORD_HEADER_BYTES + data.length);
   return record;
 }
+
+/** The length of the data whose header starts at `at`, or undefined where the header fails its checksum. */
+export function recordLengthAt(bytes: Buffer, at: number): number | undefined {
+  if (maskedCrc32c(bytes.subarray(at, at + 8)) !== bytes.readUInt32LE(at + 8)) return undefined;
+  return bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32;
+}

@@ -44,7 +44,7 @@ function filterFor({ start, length, resized, offset }: Axis, size: number, flip:
 
 function toByte(sum: number): number {
   const value = sum >> PRECISION;
-  return value < 0 ? 0 : value > 255 ? 255 : value;
+  return value < 0 ? 0 : Math.min(value, 255);
 }
 
 /** Crops, resizes as Pillow does (across and then down, rounding to 8 bits each time), flips and scales. */

@@ -11,7 +11,7 @@ export function applyJitter(values: Float32Array, channels: number, jitter: Jitt
 }
 
 function clip(value: number): number {
-  return value < 0 ? 0 : value > 255 ? 255 : value;
+  return value < 0 ? 0 : Math.min(value, 255);
 }
 
 /** Scaling HSV's saturation moves each colour away from the brightest, until the darkest reaches zero. */

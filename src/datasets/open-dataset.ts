@@ -1,0 +1,115 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../errors.js';
+import type { Pixels } from '../graph/pixels.js';
+import { withChannels } from '../preprocessing/channels.js';
+import type { ImageSize } from '../preprocessing/view.js';
+import { Catalog, type SplitTable } from './catalog.js';
+import type { Dataset, DatasetExample, OpenDatasetOptions } from './dataset.js';
+import { type DecodeImageOptions, decodeImage } from './decode-image.js';
+import { parseExample } from './example.js';
+import { describeFault, type Fault, FaultError, faultFrom } from './faults.js';
+import { RecordReader } from './record-reader.js';
+import { type ImageStorage, storedImage } from './stored-image.js';
+
+/** Opens one split of a folder of TFRecord shards, or a single shard. The first time, all of it is read and checked. */
+export async function openDataset(dir: string, options: OpenDatasetOptions = {}): Promise<Dataset> {
+  const catalog = await Catalog.open(dir, options);
+  const split = catalog.pickSplit(options.split);
+  const { obstacle } = catalog.detected;
+  if (obstacle && obstacle.code !== 'unknown-image-key') throw obstacle;
+  // Where no image was found, damage may be the reason.
+  const table = await catalog.table(split);
+  catalog.judge(table);
+  if (table.labelOf.length === 0) {
+    throw new InputError('empty-split', `The ${split} split of ${dir} has no examples. Convert the dataset again.`);
+  }
+  if (obstacle) throw obstacle;
+  return new ShardedDataset(catalog, split, table, (await catalog.classes()).labels);
+}
+
+/** An example's image as grey or RGB pixels, whichever way it is stored. */
+export async function pixelsOf({ image }: DatasetExample, options: DecodeImageOptions = {}): Promise<Pixels> {
+  return image instanceof Uint8Array ? decodeImage(image, options) : withChannels(image, options.channels ?? 3);
+}
+
+export class ShardedDataset implements Dataset {
+  readonly dir: string;
+  readonly numSamples: number;
+  readonly numClasses: number;
+  readonly channels: 1 | 3;
+  readonly imageSize: ImageSize | undefined;
+  readonly fingerprint: string;
+  readonly #catalog: Catalog;
+  readonly #table: SplitTable;
+  readonly #reader = new RecordReader();
+  readonly #damaged = new Set<number>();
+
+  constructor(
+    catalog: Catalog,
+    readonly split: string,
+    table: SplitTable,
+    readonly labels: readonly string[],
+  ) {
+    this.#catalog = catalog;
+    this.#table = table;
+    this.dir = catalog.dir;
+    this.numSamples = table.labelOf.length;
+    this.numClasses = labels.length;
+    this.channels = table.shards.some(({ index }) => index.hasColour) ? 3 : 1;
+    const sizes = table.shards.flatMap(({ index }) => index.sizes);
+    const [height, width] = sizes[0] ?? [];
+    this.imageSize = height && sizes.every(([h, w]) => h === height && w === width) ? { height, width } : undefined;
+    this.fingerprint = fingerprintOf(table);
+  }
+
+  get skipped(): number {
+    return this.#table.faultCount + this.#damaged.size;
+  }
+
+  labelAt(index: number): number {
+    const label = this.#table.labelOf[index];
+    if (label !== undefined) return label;
+    throw new RangeError(`The ${this.split} split has examples 0 to ${this.numSamples - 1}, and no example ${index}.`);
+  }
+
+  async read(index: number): Promise<DatasetExample> {
+    const label = this.labelAt(index);
+    const { shards, shardOf, nthOf } = this.#table;
+    try {
+      const features = parseExample(await this.#reader.read(shards[shardOf[index]], nthOf[index]));
+      return { image: storedImage(features, this.#catalog.detected.layout.image as ImageStorage), label, features };
+    } catch (error) {
+      throw new FaultError(this.faultOf(index, error));
+    }
+  }
+
+  reportDamage(index: number, error: unknown): void {
+    const fault = this.faultOf(index, error);
+    const { skipCorrupt, reporter } = this.#catalog.options;
+    if (!skipCorrupt) throw new FaultError(fault);
+    if (!this.#damaged.has(index)) reporter?.warn(`Skipping ${describeFault(fault)}.`);
+    this.#damaged.add(index);
+  }
+
+  /** Puts a place to an error from reading or decoding an example. */
+  faultOf(index: number, error: unknown): Fault {
+    const { shards, shardOf, nthOf } = this.#table;
+    const { file, index: shard } = shards[shardOf[index]];
+    return { file, ...faultFrom(error, { record: shard.records[nthOf[index]], offset: shard.offsets[nthOf[index]] }) };
+  }
+
+  close(): Promise<void> {
+    return this.#reader.close();
+  }
+}
+
+/** The records' checksums stand for their content, whatever the files' names, number or compression. */
+function fingerprintOf({ shards, shardOf, nthOf }: SplitTable): string {
+  const words = new DataView(new ArrayBuffer(nthOf.length * 8));
+  for (let i = 0; i < nthOf.length; i++) {
+    const { checksums, lengths } = shards[shardOf[i]].index;
+    words.setUint32(i * 8, checksums[nthOf[i]]);
+    words.setUint32(i * 8 + 4, lengths[nthOf[i]]);
+  }
+  return createHash('sha256').update(words).digest('hex').slice(0, 32);
+}
