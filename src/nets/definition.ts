@@ -1,0 +1,47 @@
+import type { Tensor } from '../graph/tensor.js';
+
+export const PREPROCESSING_NAMES = ['inception', 'vgg', 'cifarnet', 'lenet', 'timm', 'hf_resnet'] as const;
+
+/** A net's result. Without a logits layer, `logits` holds the features that it would have got. */
+export interface NetOutput {
+  readonly logits: Tensor;
+  /** Inner tensors by name. `AuxLogits` is the auxiliary head, where there is one. */
+  readonly endPoints: Record<string, Tensor>;
+}
+
+export interface BuildOptions {
+  /** null leaves out the logits layer. */
+  readonly numClasses: number | null;
+  readonly isTraining: boolean;
+  /** The L2 factor. The net's own by default. */
+  readonly weightDecay?: number;
+  readonly dropoutKeepProb?: number;
+}
+
+/** A net, beside what its weights need. */
+export interface NetDefinition {
+  readonly name: string;
+  /** The absolute path of the module that a user's net came from. `resolveNet(net.file ?? net.name)` finds it again. */
+  readonly file?: string;
+  /** The side of the square input that it was designed for. */
+  readonly imageSize: number;
+  /** The smallest side that it can be trained on. */
+  readonly minImageSize?: number;
+  /** The input's channels, where the net asks for a number. */
+  readonly channels?: number;
+  readonly preprocessing: (typeof PREPROCESSING_NAMES)[number];
+  /** The full scope names of the whole head, the auxiliary one included. */
+  readonly headScopes: readonly string[];
+  readonly weightDecay: number;
+  /** Adds the net, under its arg scope, to the current graph. `images` is NHWC. */
+  build(images: Tensor, options: BuildOptions): NetOutput;
+}
+
+/** A net of the zoo, with what it takes to know it from a checkpoint. */
+export interface ZooNet extends NetDefinition {
+  readonly minImageSize: number;
+  /** The first layer's weights, whose third dimension is the input's channels. */
+  readonly firstWeights: string;
+  /** An image size that gives variables of these shapes, for a net whose shapes depend on it. */
+  imageSizeOf?(shapes: ReadonlyMap<string, readonly number[]>): number | undefined;
+}
