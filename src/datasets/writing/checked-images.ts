@@ -28,7 +28,7 @@ export class CheckedImages {
   #spoolSize = 0;
 
   constructor(listing: Listing, workspace: Workspace) {
-    const count = listing.images.length;
+    const count = listing.count;
     this.fingerprints = new Float64Array(count);
     this.sizes = new Uint32Array(count);
     this.#offsets = new Float64Array(count).fill(-1);
@@ -38,7 +38,7 @@ export class CheckedImages {
 
   get skipped(): SkippedFile[] {
     const reasons = [...this.#reasons].sort(([a], [b]) => a - b);
-    return reasons.map(([index, reason]) => ({ file: this.#listing.images[index].file, reason }));
+    return reasons.map(([index, reason]) => ({ file: this.#listing.fileAt(index), reason }));
   }
 
   /** Reads every file. `prepare` gives the bytes to store, or an InputError whose message is why there are none. */
@@ -86,7 +86,7 @@ export class CheckedImages {
   }
 
   #pathOf(index: number): string {
-    return resolve(this.#listing.root, this.#listing.images[index].file);
+    return resolve(this.#listing.root, this.#listing.fileAt(index));
   }
 
   async #checkOne(index: number, prepare: (bytes: Buffer) => Promise<Buffer>): Promise<void> {

@@ -17,7 +17,7 @@ export async function writeFlowers(workspace: Workspace, options: DownloadDatase
   return namingSource(from, folder, async () => {
     const listing = await listFolders(folder, datasetDir);
     // A copy that holds only some of the photos gives up the same share.
-    const validationSize = listing.images.length >= PHOTOS ? VALIDATION : VALIDATION / PHOTOS;
+    const validationSize = listing.count >= PHOTOS ? VALIDATION : VALIDATION / PHOTOS;
     const settings = { name: 'flowers', seed, validationSize, shards: SHARDS };
     return (await writeImages(listing, settings, workspace)).contents;
   });

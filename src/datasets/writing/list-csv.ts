@@ -41,7 +41,6 @@ export async function listCsv(path: string, options: CsvOptions = {}): Promise<L
     const message = `None of the files in ${path} exists: ${firstMissing} is not in ${resolve(listing.root)}. ${advice}.`;
     throw new InputError('no-images', message);
   }
-  listing.images.sort((a, b) => byCodePoint(a.file, b.file) || byCodePoint(a.label, b.label));
   listing.order = (classes) => {
     const numbered = classes.every((label) => /^-?\d+$/.test(label));
     return classes.sort((a, b) => (numbered && Number(a) - Number(b)) || byCodePoint(a, b));

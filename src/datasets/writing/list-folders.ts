@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readdir, realpath, stat } from 'node:fs/promises';
+import { opendir, realpath, stat } from 'node:fs/promises';
 import { join, posix, resolve } from 'node:path';
 import { InputError, systemCode } from '../../errors.js';
 import { readHead } from '../../io/read-head.js';
@@ -9,10 +9,12 @@ import { type ImageNetTables, isSynset, KAGGLE_IMAGES, readImageNetTables } from
 import { byCodePoint, Listing, type Split, splitNamed } from './listing.js';
 import { isStray } from './source-files.js';
 
-/** Paths are relative to the listing's root. */
 interface Folder {
+  /** Relative to the listing's root. */
   readonly path: string;
+  /** Names. */
   readonly files: string[];
+  /** Paths. */
   readonly folders: string[];
 }
 
@@ -44,17 +46,18 @@ class Walker {
   async read(path: string): Promise<Folder> {
     const folder: Folder = { path, files: [], folders: [] };
     const full = resolve(this.#listing.root, path);
-    const entries = await readdir(full, { withFileTypes: true }).catch((cause) => {
+    try {
+      // One entry at a time, since a folder may hold a million.
+      for await (const entry of await opendir(full, { bufferSize: 256 })) {
+        if (isStray(entry.name)) continue;
+        const kind = entry.isSymbolicLink() ? await stat(join(full, entry.name)).catch(() => entry) : entry;
+        if (!kind.isDirectory()) folder.files.push(entry.name);
+        else if (join(full, entry.name) !== this.#datasetDir) folder.folders.push(posix.join(path, entry.name));
+      }
+    } catch (cause) {
       const why = full.includes('\uFFFD') ? 'its name is not UTF-8' : systemCode(cause);
       const message = `Cannot list ${join(this.#listing.root, path)} (${why}). Check its name and its permissions.`;
       throw new InputError('folder-unreadable', message, { cause });
-    });
-    for (const entry of entries) {
-      if (isStray(entry.name)) continue;
-      const child = join(full, entry.name);
-      const kind = entry.isSymbolicLink() ? await stat(child).catch(() => entry) : entry;
-      if (child !== this.#datasetDir)
-        folder[kind.isDirectory() ? 'folders' : 'files'].push(posix.join(path, entry.name));
     }
     folder.files.sort(byCodePoint);
     folder.folders.sort(byCodePoint);
@@ -66,7 +69,7 @@ class Walker {
     for (let depth = 0; depth < MAX_WRAPPERS && folder.folders.length === 1; depth++) {
       const inner = await this.read(folder.folders[0]);
       // One class may have subfolders too, but then most of what it holds is images.
-      if (inner.folders.length === 0 || (await this.#imagesAmong(inner.files)).length > inner.folders.length) break;
+      if (inner.folders.length === 0 || (await this.#imagesIn(inner)).length > inner.folders.length) break;
       folder = inner;
     }
     return folder;
@@ -83,7 +86,7 @@ class Walker {
     for (const { split, folder } of splits ?? [{ split: 'train', folder: top }])
       await this.#addSplit(folder, split, tables);
     if (splits) {
-      await this.#skipLoose(top.files);
+      await this.#skipLoose(top);
       for (const file of top.folders.filter((path) => !splitNamed(path))) {
         listing.skipped.push({ file, reason: 'the folder is not named train, validation or test' });
       }
@@ -114,18 +117,18 @@ class Walker {
     for (const path of classes) {
       const name = posix.basename(path);
       const label = listing.addClass(tables?.labelOf(name) ?? name);
-      for (const file of await this.#filesBelow(path)) listing.add(file, label, split);
+      await this.#eachFileBelow(path, (file) => listing.add(file, label, split));
     }
-    if (classes.length > 0) return this.#skipLoose(folder.files);
-    const files = await this.#filesBelow(folder.path);
+    if (classes.length > 0) return this.#skipLoose(folder);
+    const files: string[] = [];
+    await this.#eachFileBelow(folder.path, (file) => files.push(file));
     if (tables && split === 'validation') await tables.addValidation(files);
     else if (files.length > 0) {
       listing.skipped.push({ file: folder.path, reason: `its ${files.length} files are in no class folder` });
     }
   }
 
-  async #filesBelow(path: string): Promise<string[]> {
-    const files: string[] = [];
+  async #eachFileBelow(path: string, visit: (file: string) => void): Promise<void> {
     // Links may lead back up, or twice to one folder.
     const seen = new Set([await realpath(this.#listing.root)]);
     for (const queue = [path]; queue.length > 0; ) {
@@ -133,22 +136,22 @@ class Walker {
       const real = await realpath(join(this.#listing.root, folder.path));
       if (seen.has(real)) continue;
       seen.add(real);
-      for (const file of folder.files) files.push(file);
+      for (const name of folder.files) visit(`${folder.path}/${name}`);
       for (const below of folder.folders) queue.push(below);
     }
-    return files;
   }
 
   /** A licence or a read-me beside the class folders is no fault, but an image there has no label. */
-  async #skipLoose(files: string[]): Promise<void> {
-    for (const file of await this.#imagesAmong(files)) {
+  async #skipLoose(folder: Folder): Promise<void> {
+    for (const file of await this.#imagesIn(folder)) {
       this.#listing.skipped.push({ file, reason: 'it is in no class folder' });
     }
   }
 
-  async #imagesAmong(files: string[]): Promise<string[]> {
+  async #imagesIn(folder: Folder): Promise<string[]> {
     const images: string[] = [];
-    for (const file of files) {
+    for (const name of folder.files) {
+      const file = posix.join(folder.path, name);
       const path = join(this.#listing.root, file);
       const isFile = (await stat(path).catch(() => undefined))?.isFile();
       if (isFile && imageFormat(await readHead(path, 16).catch(() => Buffer.of()))) images.push(file);

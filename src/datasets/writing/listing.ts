@@ -8,19 +8,17 @@ const MAX_IMAGES = 5_000_000;
 export const SPLITS = ['train', 'validation', 'test'] as const;
 export type Split = (typeof SPLITS)[number];
 
-export interface ListedImage {
-  /** Relative to the listing's root, with forward slashes, or absolute. */
-  readonly file: string;
-  readonly label: string;
-  split: Split;
-}
-
 /** The files of a source with their classes, before any is read. */
 export class Listing {
-  readonly images: ListedImage[] = [];
+  /** The class and the split of each file. */
+  readonly labels: string[] = [];
+  readonly splits: Split[] = [];
   readonly skipped: SkippedFile[] = [];
   /** Each class's name as it was written, and as labels.txt will give it back. */
   readonly #names = new Map<string, string>();
+  /** The paths, end to end. As strings they would take several times the memory. */
+  #paths = Buffer.allocUnsafe(2 ** 16);
+  readonly #ends = [0];
   /** Puts the classes that have images in the order of their ids. */
   order = (classes: string[]): string[] => classes.sort(byCodePoint);
 
@@ -29,6 +27,10 @@ export class Listing {
     readonly source: string,
     readonly root: string,
   ) {}
+
+  get count(): number {
+    return this.labels.length;
+  }
 
   get classes(): string[] {
     return [...new Set(this.#names.values())];
@@ -46,10 +48,20 @@ export class Listing {
     return label;
   }
 
+  /** `file` is relative to the root, with forward slashes, or absolute. */
   add(file: string, label: string, split: Split): void {
-    if (this.images.push({ file, label: this.addClass(label), split }) > MAX_IMAGES) {
-      throw this.#tooMany(`${MAX_IMAGES} files`);
-    }
+    if (this.count === MAX_IMAGES) throw this.#tooMany(`${MAX_IMAGES} files`);
+    const start = this.#ends[this.count];
+    const end = start + Buffer.byteLength(file);
+    if (end > this.#paths.length) this.#paths = Buffer.concat([this.#paths], 2 * end);
+    this.#paths.write(file, start);
+    this.#ends.push(end);
+    this.labels.push(this.addClass(label));
+    this.splits.push(split);
+  }
+
+  fileAt(index: number): string {
+    return this.#paths.toString('utf8', this.#ends[index], this.#ends[index + 1]);
   }
 
   #tooMany(limit: string): InputError {

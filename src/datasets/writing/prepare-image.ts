@@ -1,13 +1,11 @@
-import sharp from 'sharp';
 import { InputError } from '../../errors.js';
 import { checkedImageInfo, decodeImage } from '../decode-image.js';
 import type { ImageInfo } from '../image-info.js';
+import { isWholeBaselineJpeg, MAX_JPEG_SIDE } from './baseline-jpeg.js';
 import { MAX_IMAGE_BYTES } from './image-file.js';
 
 const JPEG = { quality: 95, chromaSubsampling: '4:4:4' };
 const JPEG_RATIOS = [8, 4, 2, 1] as const;
-/** libjpeg's limit on a side. */
-const MAX_JPEG_SIDE = 65_500;
 
 /**
  * Checks that an image decodes, and gives the bytes to store: its own where TensorFlow would see in them what a viewer
@@ -18,12 +16,14 @@ export async function prepareImage(bytes: Buffer, maxSize = Number.POSITIVE_INFI
   const longer = Math.max(info.width, info.height);
   const channels = info.channels < 3 ? 1 : 3;
   if (longer <= maxSize && isPlain(bytes, info) && !(await isTurned(bytes))) {
-    await decodeImage(bytes, { channels, ratio: 8 });
+    const isSound = info.format === 'jpeg' && isWholeBaselineJpeg(bytes);
+    if (!isSound) await decodeImage(bytes, { channels, ratio: longer > 1000 ? 8 : 1 });
     return bytes;
   }
   // Decoding at twice the final size leaves the better filter the last word.
   const ratio = JPEG_RATIOS.find((candidate) => longer / candidate >= 2 * maxSize);
   const { data, width, height } = await decodeImage(bytes, { channels, ratio, applyExif: true });
+  const { default: sharp } = await import('sharp');
   const image = sharp(data, { raw: { width, height, channels }, limitInputPixels: false });
   if (longer > maxSize) {
     const shorter = Math.max(1, Math.round((Math.min(info.width, info.height) * maxSize) / longer));
@@ -49,6 +49,7 @@ function isPlain(bytes: Buffer, { format, channels }: ImageInfo): boolean {
 /** TensorFlow ignores the EXIF orientation. */
 async function isTurned(bytes: Buffer): Promise<boolean> {
   if (!bytes.includes('Exif\0', 0, 'latin1') && !bytes.includes('eXIf')) return false;
+  const { default: sharp } = await import('sharp');
   const header = await sharp(bytes, { failOn: 'none' })
     .metadata()
     .catch(() => undefined);

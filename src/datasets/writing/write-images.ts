@@ -6,6 +6,7 @@ import { checkedImageInfo } from '../decode-image.js';
 import { CheckedImages } from './checked-images.js';
 import type { DatasetContents, Duplicate, SkippedFile, Workspace } from './dataset-folder.js';
 import { type Listing, SPLITS } from './listing.js';
+import { prepareImage } from './prepare-image.js';
 import { imageExample, type SplitSize, shardNames, writeShards } from './shard-writer.js';
 import { validationCounts } from './stratify.js';
 
@@ -30,9 +31,10 @@ export async function digestImages(listing: Listing, workspace: Workspace): Prom
   return digestOf(listing, checked);
 }
 
-function digestOf({ images }: Listing, { fingerprints }: CheckedImages): string {
+function digestOf(listing: Listing, { fingerprints }: CheckedImages): string {
   const hash = createHash('sha256').update(fingerprints);
-  for (const { file, label, split } of images) hash.update(`${file}\0${label}\0${split}\0`);
+  for (const [i, label] of listing.labels.entries())
+    hash.update(`${listing.fileAt(i)}\0${label}\0${listing.splits[i]}\0`);
   return hash.digest('hex');
 }
 
@@ -42,15 +44,13 @@ export async function writeImages(
   settings: ImageSettings,
   workspace: Workspace,
 ): Promise<{ contents: DatasetContents; digest: string }> {
-  const { images } = listing;
   const { reporter } = workspace;
-  const { prepareImage } = await import('./prepare-image.js');
   const checked = new CheckedImages(listing, workspace);
   try {
     await checked.check((bytes) => prepareImage(bytes, settings.maxSize));
     const digest = digestOf(listing, checked);
     const skipped = [...listing.skipped, ...checked.skipped];
-    const usable = Uint32Array.from(images.keys()).filter((index) => checked.sizes[index] > 0);
+    const usable = new Uint32Array(listing.count).map((_, index) => index).filter((index) => checked.sizes[index] > 0);
     if (usable.length === 0) throw noImages(listing, skipped);
     warnOfEach(reporter, skipped, 'files were skipped', ({ file, reason }) => `Skipped ${file}: ${reason}.`);
 
@@ -64,12 +64,12 @@ export async function writeImages(
     const splits: Record<string, SplitSize> = {};
     const order = shuffled('order');
     for (const split of SPLITS) {
-      const members = order.filter((index) => images[index].split === split);
+      const members = order.filter((index) => listing.splits[index] === split);
       if (members.length === 0) continue;
       const bytes = members.reduce((sum, index) => sum + checked.sizes[index], 0);
       const shards = Math.min(members.length, settings.shards ?? Math.ceil(bytes / SHARD_BYTES));
       splits[split] = await writeShards(workspace, shardNames(settings.name, split, shards), members.length, (n) => {
-        const { file, label } = images[members[n]];
+        const [file, label] = [listing.fileAt(members[n]), listing.labels[members[n]]];
         const encoded = checked.stored(members[n]);
         const { format, height, width } = checkedImageInfo(encoded);
         const image = { encoded, format: format === 'jpeg' ? 'jpg' : 'png', height, width } as const;
@@ -91,9 +91,8 @@ function shuffledBy(indices: Uint32Array, fingerprints: Float64Array, purpose: s
 function labelsOf(listing: Listing, usable: Uint32Array, reporter: Reporter): string[] {
   const [present, trained] = [new Set<string>(), new Set<string>()];
   for (const index of usable) {
-    const { label, split } = listing.images[index];
-    present.add(label);
-    if (split === 'train') trained.add(label);
+    present.add(listing.labels[index]);
+    if (listing.splits[index] === 'train') trained.add(listing.labels[index]);
   }
   const warn = (classes: string[], what: string) =>
     warnOfEach(reporter, classes, `classes ${what}`, (label) => `The class ${JSON.stringify(label)} ${what}.`);
@@ -113,20 +112,20 @@ function labelsOf(listing: Listing, usable: Uint32Array, reporter: Reporter): st
 }
 
 function setAsideValidation(
-  { images, source }: Listing,
+  { labels, splits, source }: Listing,
   shuffled: Uint32Array,
   ids: ReadonlyMap<string, number>,
   copied: ReadonlySet<number>,
   size: number | undefined,
   reporter: Reporter,
 ): void {
-  const has = (split: string) => shuffled.some((index) => images[index].split === split);
+  const has = (split: string) => shuffled.some((index) => splits[index] === split);
   if (has('validation')) {
     if (size !== undefined) reporter.warn(`${source} has its own validation split, so --validation-size is ignored.`);
     return;
   }
-  const train = shuffled.filter((index) => images[index].split === 'train');
-  const idOf = (index: number) => ids.get(images[index].label) as number;
+  const train = shuffled.filter((index) => splits[index] === 'train');
+  const idOf = (index: number) => ids.get(labels[index]) as number;
   const classSizes = new Array<number>(ids.size).fill(0);
   for (const index of train) classSizes[idOf(index)]++;
   const wanted = validationCounts(classSizes, size ?? (has('test') ? 0 : DEFAULT_VALIDATION));
@@ -135,7 +134,7 @@ function setAsideValidation(
     for (const index of train) {
       if (copied.has(index) !== takeCopies || wanted[idOf(index)] === 0) continue;
       wanted[idOf(index)]--;
-      images[index].split = 'validation';
+      splits[index] = 'validation';
     }
   }
 }
@@ -151,11 +150,12 @@ function findCopies(indices: Uint32Array, fingerprints: Float64Array): number[][
   return groups.sort(([a], [b]) => a - b);
 }
 
-function describeCopies({ images }: Listing, copies: number[][], reporter: Reporter): Duplicate[] {
+function describeCopies(listing: Listing, copies: number[][], reporter: Reporter): Duplicate[] {
   const duplicates = copies
     .map((group) => {
-      const distinct = (key: 'file' | 'split' | 'label') => [...new Set(group.map((index) => images[index][key]))];
-      return { files: distinct('file'), splits: distinct('split'), labels: distinct('label') };
+      const distinct = (values: readonly string[]) => [...new Set(group.map((index) => values[index]))];
+      const files = [...new Set(group.map((index) => listing.fileAt(index)))];
+      return { files, splits: distinct(listing.splits), labels: distinct(listing.labels) };
     })
     .filter(({ splits, labels }) => splits.length > 1 || labels.length > 1);
   warnOfEach(reporter, duplicates, 'images are duplicates', ({ files, splits, labels }) => {
