@@ -17,7 +17,8 @@ export interface CommandLine {
   readonly positionals: string[];
   /** TF-Slim's flags that this command has no use for, with their values. */
   readonly unused: Map<string, string>;
-  readonly usesSlimSpelling: boolean;
+  /** The first flag that has TF-Slim's spelling. */
+  readonly slimSpelling: string | undefined;
 }
 
 /** The flag that a spelling stands for: its own name, an alias or TF-Slim's, with dashes or underscores. */
@@ -47,12 +48,12 @@ function meaningOf(spelling: string, flags: FlagSet): Meaning | undefined {
   return meaning?.isSwitch && !meaning.negated ? { ...meaning, negated: true } : undefined;
 }
 
-/** Sorts the words of a command line into flags and arguments. As in TF-Slim, the last use of a flag wins. */
+/** Sorts the words of a command line into flags and arguments. As in TF-Slim, the last value of a flag wins. */
 export async function readCommandLine(argv: readonly string[], flags: FlagSet): Promise<CommandLine> {
   const given = new Map<string, Written>();
   const positionals: string[] = [];
   const unused = new Map<string, string>();
-  let usesSlimSpelling = false;
+  let slimSpelling: string | undefined;
   const words = [...argv];
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [, place, spelling, attached] = /^(--?([a-z][^=]*))(?:=(.*))?$/is.exec(word) ?? [];
@@ -66,17 +67,18 @@ export async function readCommandLine(argv: readonly string[], flags: FlagSet): 
       throw new InputError('unknown-flag', `${place} is not a flag of this command. Did you mean --${guess}?`);
     }
     const value = takeValue(place, meaning, attached, words);
-    usesSlimSpelling ||= meaning.isSlims;
+    if (meaning.isSlims) slimSpelling ??= place;
     if (meaning.name === undefined) unused.set(place, value);
     // TF-Slim's scripts pass an empty value for "none".
     else if (value === '' && meaning.isSlims && !/dir$|path$/.test(spelling)) given.delete(meaning.name);
     else {
       const flag = flags[meaning.name];
-      const earlier = flag?.type === 'option' && flag.multiple ? (given.get(meaning.name)?.values ?? []) : [];
-      given.set(meaning.name, { values: [...earlier, value], place });
+      const all = [...(given.get(meaning.name)?.values ?? []), value];
+      const single = flag.isList && !meaning.isSlims ? all.join(',') : value;
+      given.set(meaning.name, { values: flag.type === 'option' && flag.multiple ? all : [single], place });
     }
   }
-  return { flags: given, positionals, unused, usesSlimSpelling };
+  return { flags: given, positionals, unused, slimSpelling };
 }
 
 function takeValue(place: string, meaning: Meaning, attached: string | undefined, words: string[]): string {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { InputError, messageOf } from '../errors.js';
-import { allFlags, commandNames } from './command-files.js';
+import { allFlags, commandNames, flagsOf, loadCommand } from './command-files.js';
 import { flagNamed, type Source, type Written } from './command-line.js';
 import type { FlagSet } from './flag-types.js';
 import { nearest } from './suggestion.js';
@@ -26,8 +26,10 @@ export async function readConfigFile(file: string, command: string, flags: FlagS
     commands.includes(dashed(key).replace('-', ' ')) && !isPlain(value);
   const sources: Source[] = [];
   for (const [key, value] of entries.filter(isSection)) {
-    if (dashed(key).replace('-', ' ') !== command) continue;
-    sources.push(await toSource(Object.entries(value ?? {}), flags, file, key));
+    // A slip in the eval section should show before hours of training, not after.
+    const name = dashed(key).replace('-', ' ');
+    const source = await toSource(Object.entries(value ?? {}), flagsOf(await loadCommand(name)), file, key);
+    if (name === command) sources.push(source);
   }
   const shared = entries.filter((entry) => !isSection(entry));
   return [...sources, await toSource(shared, flags, file)];

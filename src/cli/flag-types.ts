@@ -1,7 +1,8 @@
+import { homedir } from 'node:os';
 import { Flags, type Interfaces } from '@oclif/core';
 
 /** Any flag. `schema` describes its value in the config file's JSON schema; without one it is text. */
-export type AnyFlag = Interfaces.Flag<unknown> & { readonly schema?: object };
+export type AnyFlag = Interfaces.Flag<unknown> & { readonly schema?: object; readonly isList?: boolean };
 export type FlagSet = Readonly<Record<string, AnyFlag>>;
 
 // An interface, so that the declarations of commands can name it.
@@ -75,7 +76,10 @@ export function number(summary: string, options: FlagOptions & Bounds = {}): Opt
 /** A name or a path. An empty one is refused: it is usually a shell variable that was never set. */
 export function text(summary: string, helpValue: string, options: FlagOptions = {}): Optional<string> {
   const schema = { type: 'string', minLength: 1 };
-  return valueFlag({ ...options, helpValue, summary, schema }, 'a value', (value) => value || undefined);
+  return valueFlag({ ...options, helpValue, summary, schema }, 'a value, with no control character', (value) =>
+    // No shell expands a tilde in a config file, or after "--flag=".
+    /^\P{Cc}+$/u.test(value) ? value.replace(/^~(?=[\\/]|$)/, () => homedir()) : undefined,
+  );
 }
 
 export function choice<const T extends string>(
@@ -83,17 +87,20 @@ export function choice<const T extends string>(
   choices: readonly T[],
   options: FlagOptions = {},
 ): Optional<T> {
-  const flag = valueFlag({ ...options, summary, schema: { enum: choices } }, `one of ${choices.join(', ')}`, (value) =>
-    choices.find((name) => name === value.toLowerCase()),
-  );
-  return { ...flag, options: choices };
+  const names = choices.join(', ');
+  const shown =
+    choices.join('|').length < 24 ? { helpValue: choices.join('|') } : { summary: `${summary} One of ${names}.` };
+  const flag = { helpValue: 'NAME', summary, ...shown, ...options, schema: { enum: choices } };
+  const read = (value: string) => choices.find((name) => name === value.toLowerCase());
+  return { ...valueFlag(flag, `one of ${names}`, read), options: choices };
 }
 
-/** Items between commas, trimmed. */
+/** Items between commas, trimmed. Giving the flag again adds to them. */
 export function list(summary: string, helpValue: string, options: FlagOptions = {}): Optional<string[]> {
   const schema = { type: ['string', 'array'], items: { type: 'string' } };
   const expected = 'a list such as a,b with no empty item (a space after a comma ends the list, unless it is quoted)';
-  return valueFlag({ ...options, helpValue, summary, schema }, expected, (value) => {
+  const flag = { ...options, helpValue, summary, schema, isList: true };
+  return valueFlag(flag, expected, (value) => {
     const items = value.split(',').map((item) => item.trim());
     return items.includes('') ? undefined : items;
   });

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type { Logger } from 'pino';
 import type { Fields, Progress, Reporter } from '../reporter.js';
 import type { Failure } from './failure.js';
+import { printable } from './format.js';
 import { progressLine } from './progress-bar.js';
 
 // A reporter's methods are synchronous, and a quiet run never needs pino.
@@ -21,6 +22,10 @@ interface LogStream {
   readonly isTTY?: boolean;
   readonly columns?: number;
   write(text: string): unknown;
+}
+
+function printableLines(text: string): string {
+  return text.split('\n').map(printable).join('\n');
 }
 
 /** The CLI's reporter: readable lines and a progress bar on a terminal, one JSON object a line elsewhere. */
@@ -43,12 +48,12 @@ export class Logs implements Reporter {
   }
 
   info(message: string, fields: Fields = {}): void {
-    if (!this.#quiet) this.#pino().info(fields, message);
+    if (!this.#quiet) this.#pino().info(fields, this.#shown(message));
   }
 
   warn(message: string, fields: Fields = {}): void {
     if (this.#quiet) this.#held = [...this.#held.slice(1 - HELD_WARNINGS), [message, fields]];
-    else this.#pino().warn(fields, message);
+    else this.#pino().warn(fields, this.#shown(message));
   }
 
   progress(progress: Progress): void {
@@ -77,13 +82,17 @@ export class Logs implements Reporter {
   /** Says why the command failed, even under `--quiet`. */
   fail({ code, message, stack }: Failure): void {
     this.endProgress();
-    for (const [warning, fields] of this.#held.splice(0)) this.#pino().warn(fields, warning);
-    if (this.#pretty) this.#stream.write(`${stack ?? `Error: ${message}`}\n`);
+    for (const [warning, fields] of this.#held.splice(0)) this.#pino().warn(fields, this.#shown(warning));
+    if (this.#pretty) this.#stream.write(`${printableLines(stack ?? `Error: ${message}`)}\n`);
     else this.#pino().error({ code, stack }, message);
   }
 
   endProgress(): void {
     if (this.#bar) this.#drawBar('');
+  }
+
+  #shown(message: string): string {
+    return this.#pretty ? printableLines(message) : message;
   }
 
   #drawBar(line: string): void {

@@ -12,6 +12,8 @@ export interface Settings {
   readonly positionals: string[];
   /** TF-Slim's flags that were given and mean nothing here. */
   readonly unused: string[];
+  /** What shaped the settings without being asked for by name. */
+  readonly notes: string[];
 }
 
 type Declared = Pick<Command.Class, 'id' | 'args' | 'baseFlags' | 'flags' | 'strict'>;
@@ -23,7 +25,9 @@ export async function resolveSettings(command: Declared, argv: readonly string[]
   const sources = [line.flags, fromEnvironment(flags)];
   const file = sources.find((source) => source.has('config'))?.get('config')?.values[0] ?? findConfigFile();
   if (file !== undefined) sources.push(...(await readConfigFile(file, command.id.replaceAll(':', ' '), flags)));
-  if (line.usesSlimSpelling && 'slim-defaults' in flags) {
+  const notes = file === undefined ? [] : [`Reading settings from ${file}.`];
+  if (line.slimSpelling && 'slim-defaults' in flags && !sources.some((source) => source.has('slim-defaults'))) {
+    notes.push(`${line.slimSpelling} is TF-Slim's spelling, so its defaults apply. --no-slim-defaults turns that off.`);
     sources.push(new Map([['slim-defaults', { values: ['true'], place: '--slim-defaults' }]]));
   }
   // TF-Slim's download script takes as a flag what is an argument here.
@@ -41,7 +45,7 @@ export async function resolveSettings(command: Declared, argv: readonly string[]
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => [name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()), value]);
   const { positionals, unused } = line;
-  return { options: Object.fromEntries(options), args: parsed.args, positionals, unused: [...unused.keys()] };
+  return { options: Object.fromEntries(options), args: parsed.args, positionals, unused: [...unused.keys()], notes };
 }
 
 function fromEnvironment(flags: FlagSet): Source {

@@ -64,12 +64,13 @@ export abstract class SlimCommand<Result extends object> extends Command {
     process.on('uncaughtException', (error) => output.finish({ error }).finally(() => process.exit()));
     process.removeAllListeners('warning').on('warning', (warning) => output.logs.warn(warning.message));
     try {
-      const { options: settings, args, positionals, unused } = await resolveSettings(this.ctor, this.argv);
+      const { options: settings, args, positionals, unused, notes } = await resolveSettings(this.ctor, this.argv);
       const { config: _, json, quiet, logFormat, ...options } = settings as Values<typeof CLI_FLAGS>;
       output = new Output({ json, quiet, logFormat });
       const reporter = output.logs;
       for (const flag of unused)
         reporter.warn(`${flag} is a TF-Slim flag with no meaning here, and is ignored.`, { flag });
+      for (const note of notes) reporter.info(note);
       const invocation = {
         options,
         args,

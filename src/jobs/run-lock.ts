@@ -113,11 +113,12 @@ function ownClaim(dir: string): Claim {
 /** The claims that still count. The others are removed. */
 function liveClaims(own: Claim, ownName: string): (Claim & { held: boolean })[] {
   const names = fs.readdirSync(own.dir).filter((name) => CLAIM_NAME.test(name) && name !== ownName);
+  const now = fs.statSync(join(own.dir, ownName)).mtimeMs;
   return names.flatMap((name) => {
     const path = join(own.dir, name);
     const [first = '', second] = quietly(() => fs.readFileSync(path, 'utf8').split('\n')) ?? [];
     const claim = quietly((): Claim => JSON.parse(first));
-    const fresh = Date.now() - (quietly(() => fs.statSync(path).mtimeMs) ?? 0) < STALE_MS;
+    const fresh = now - (quietly(() => fs.statSync(path).mtimeMs) ?? 0) < STALE_MS;
     if (claim && isLive(claim, own, fresh)) return [{ ...claim, held: second === 'held' }];
     // A claim that is still being written is left alone: its writer has yet to look, and will see ours.
     if (claim || !fresh) quietly(() => fs.rmSync(path));
@@ -140,16 +141,23 @@ function isLive(claim: Claim, own: Claim, fresh: boolean): boolean {
   }
 }
 
-// On a thread of its own, so that a blocked event loop does not look like death.
+// On a thread of its own, so that a blocked event loop does not look like death. It writes the first byte again,
+// because the file system's clock then dates the beat, and the clocks of two hosts need not agree.
 const HEARTBEAT = `Promise.all([import('node:fs'), import('node:worker_threads')]).then(([fs, { workerData }]) => {
-  setInterval(() => { try { fs.utimesSync(workerData, new Date(), new Date()); } catch {} }, ${HEARTBEAT_MS});
+  const beat = () => { try { fs.writeFileSync(workerData, '{', { flag: 'r+' }); } catch {} };
+  beat();
+  setInterval(beat, ${HEARTBEAT_MS});
 });`;
 
 function hold(path: string, dir: string): RunLock {
   fs.appendFileSync(path, 'held\n');
-  const heartbeat = new Worker(HEARTBEAT, { eval: true, workerData: path, execArgv: [] });
-  // Should the thread fail, `check` still notices a takeover.
-  heartbeat.on('error', () => {}).unref();
+  let heartbeat: Worker | undefined;
+  // A thread is too dear to start before the first step.
+  const firstBeat = setTimeout(() => {
+    heartbeat = new Worker(HEARTBEAT, { eval: true, workerData: path, execArgv: [] });
+    // Should the thread fail, `check` still notices a takeover.
+    heartbeat.on('error', () => {}).unref();
+  }, HEARTBEAT_MS).unref();
   return {
     check() {
       if (fs.existsSync(path)) return;
@@ -160,7 +168,8 @@ function hold(path: string, dir: string): RunLock {
     },
     async release() {
       quietly(() => fs.rmSync(path));
-      await heartbeat.terminate();
+      clearTimeout(firstBeat);
+      await heartbeat?.terminate();
     },
   };
 }

@@ -1,0 +1,53 @@
+/** A run.json. */
+export function runRecord(changes = {}) {
+  return {
+    formatVersion: 1,
+    model: 'lenet',
+    imageSize: 28,
+    channels: 3,
+    preprocessing: 'lenet',
+    labels: ['a', 'b'],
+    numClasses: 2,
+    seed: 0,
+    dataset: { dir: '/data/a', relativeDir: '../../data/a', split: 'train', examples: 100, fingerprint: 'f' },
+    settings: { optimizer: 'adam', batchSize: 32, learningRate: 0.001 },
+    createdAt: '2025-01-01T00:00:00.000Z',
+    ...changes,
+  };
+}
+
+/** A line of metrics.jsonl. */
+export function metricsRow(step, changes = {}) {
+  return { step, loss: 1 / step, regularizationLoss: 0, learningRate: 0.1, imagesPerSecond: 9, time: 0, ...changes };
+}
+
+/** The result of an evaluation with this confusion matrix. */
+export function evaluationOf(labels, confusion, changes = {}) {
+  const sum = (counts) => counts.reduce((total, count) => total + count, 0);
+  const perClass = labels.map((label, id) => ({
+    label,
+    examples: sum(confusion[id]),
+    precision: confusion[id][id] / (sum(confusion.map((row) => row[id])) || 1),
+    recall: confusion[id][id] / (sum(confusion[id]) || 1),
+  }));
+  const examples = sum(perClass.map((row) => row.examples));
+  const metrics = { accuracy: sum(confusion.map((row, id) => row[id])) / examples, recallAt5: 1, loss: 0.5 };
+  const source = { checkpoint: 'runs/a/model.ckpt-100', globalStep: 100, model: 'lenet', engine: 'native' };
+  const data = { datasetDir: '/data/a', split: 'validation', examples, skipped: 0 };
+  return { ...source, weights: 'raw', ...data, metrics, perClass, confusion, gates: [], ...changes };
+}
+
+/** Class names that would mean something to a browser, a spreadsheet, XML or Markdown. */
+export const AWKWARD_NAMES = [
+  '<img src=x onerror=alert(1)>',
+  '=1+1',
+  `"'></title></style>]]>&amp;`,
+  'a|b\\|c `d` *e* _f_ ~~g~~ $h$',
+  '[x](http://example.com) www.example.com @team :tada:',
+  '向日葵',
+];
+
+export function awkwardEvaluation(changes) {
+  const confusion = AWKWARD_NAMES.map((_, truth) => AWKWARD_NAMES.map((_, guess) => (truth === guess ? 15 : 1)));
+  return evaluationOf(AWKWARD_NAMES, confusion, changes);
+}
