@@ -12,7 +12,7 @@ import {
 } from './define-layer.js';
 import { constantInitializer } from './initializers.js';
 import { layerVariable } from './layer-variables.js';
-import { channelsOf, checkRank, type DataFormat, isChannelsFirst, lengthsOf, reshapeTo } from './layout.js';
+import { channelsOf, checkRank, type DataFormat, isChannelsFirst } from './layout.js';
 
 /** Turns the last axis into probabilities. */
 export const softmax: Layer<[], LayerOptions> = defineLayer(
@@ -60,7 +60,9 @@ export const maxout: Layer<[numUnits: number], MaxoutOptions> = defineLayer(
     const channels = channelsOf(x, axis);
     checkCount('numUnits', numUnits);
     check(channels % numUnits === 0, `${channels} features do not divide into ${numUnits} units`);
-    return ops.reduceMax(reshapeTo(x, lengthsOf(x).toSpliced(axis, 1, numUnits, channels / numUnits)), [axis + 1]);
+    return ops.reduceMax(ops.reshape(x, ops.lengthsOf(x).toSpliced(axis, 1, numUnits, channels / numUnits)), {
+      axis: axis + 1,
+    });
   },
 );
 

@@ -114,9 +114,10 @@ export function addArgScope<F extends AnyFunction>(fn: F, declaration: AddArgSco
     const given = args[at] ?? {};
     checkOptionNames(name, given, known ?? Object.keys(given));
     const required = Array.from({ length: at }, (_, i) => args[i]);
-    return Reflect.apply(fn, undefined, [...required, { ...current.optionsFor(scoped), ...definedOptions(given) }]);
+    const options = Object.assign({}, current.optionsFor(scoped), definedOptions(given));
+    return Reflect.apply(fn, undefined, [...required, options]);
   };
-  declarations.set(scoped, declaration);
+  declarations.set(scoped, { options: known });
   return Object.defineProperty(scoped, 'name', { value: name }) as AnyFunction as F;
 }
 

@@ -9,7 +9,7 @@ import { batchNormPolicy, complement } from './batch-norm-policy.js';
 import { defineLayer, type Layer } from './define-layer.js';
 import { onesInitializer, zerosInitializer } from './initializers.js';
 import { layerVariable, withUpdates } from './layer-variables.js';
-import { channelsOf, checkRank, type DataFormat, lengthsOf, reshapeTo, withChannelsLast } from './layout.js';
+import { channelsOf, checkRank, type DataFormat, withChannelsLast } from './layout.js';
 import { StatisticUpdates } from './moving-statistics.js';
 import {
   AFFINE_DEFAULTS,
@@ -17,7 +17,6 @@ import {
   type AffineOptions,
   createAffine,
   type Moments,
-  momentsOf,
   standardize,
 } from './normalization.js';
 import { checkOptionNames } from './option-names.js';
@@ -132,12 +131,8 @@ function createState(x: Tensor, settings: Settings): State {
 }
 
 function fuse(x: Tensor, { beta, gamma }: Affine, epsilon: number, moving?: Moments): Moments & { y: Tensor } {
-  const channels = channelsOf(x);
-  const filled = (value: number) => ops.constant(new Float32Array(channels).fill(value));
-  const images = x.rank === 4 ? x : ops.reshape(x, [-1, 1, 1, channels]);
-  const options = { ...moving, epsilon, isTraining: !moving };
-  const { y, mean, variance } = ops.fusedBatchNorm(images, gamma ?? filled(1), beta ?? filled(0), options);
-  return { y: x.rank === 4 ? y : reshapeTo(y, lengthsOf(x)), mean, variance };
+  const filled = (value: number) => ops.constant(new Float32Array(channelsOf(x)).fill(value));
+  return ops.fusedBatchNorm(x, gamma ?? filled(1), beta ?? filled(0), { ...moving, epsilon });
 }
 
 function infer(x: Tensor, { affine, moving, isFused }: State, { epsilon }: Settings): Tensor {
@@ -165,7 +160,7 @@ function train(x: Tensor, state: State, settings: Settings, updates: StatisticUp
   const { rmin, rmax, dmax } = settings.renormClipping ?? {};
   const divisor = ops.maximum(renorm.stddev, Math.sqrt(epsilon));
   const r = clipped(ops.div(stddev, divisor), rmin, rmax);
-  const dmin = dmax === undefined ? undefined : ops.mul(ops.asTensor(dmax), -1);
+  const dmin = dmax === undefined ? undefined : ops.neg(dmax);
   const d = clipped(ops.div(ops.sub(batch.mean, renorm.mean), divisor), dmin, dmax);
   const { beta, gamma } = affine;
   const shift = gamma ? ops.mul(d, gamma) : d;
@@ -181,8 +176,9 @@ function clipped(x: Tensor, least?: number | Tensor, most?: number | Tensor): Te
 
 function batchMoments(x: Tensor, batchWeights: Tensor | null): Moments {
   const axes = allAxes(x.rank - 1);
-  if (!batchWeights) return momentsOf(x, axes, (values) => ops.reduceMean(values, axes));
-  const shares = ops.div(batchWeights, ops.reduceMean(batchWeights));
-  const spread = ops.reshape(shares, [-1, ...axes.map(() => 1)]);
-  return momentsOf(x, axes, (values) => ops.reduceMean(ops.mul(values, spread), axes));
+  if (!batchWeights) return ops.moments(x, { axis: axes });
+  const shares = ops.reshape(ops.div(batchWeights, ops.reduceMean(batchWeights)), [-1, ...axes.map(() => 1)]);
+  const average = (values: Tensor) => ops.reduceMean(ops.mul(values, shares), { axis: axes });
+  const mean = average(x);
+  return { mean, variance: average(ops.squaredDifference(x, mean)) };
 }

@@ -1,4 +1,5 @@
 import * as ops from '../graph/ops/index.js';
+import { samePadding } from '../graph/ops/windows.js';
 import { check } from '../graph/shapes.js';
 import type { Tensor } from '../graph/tensor.js';
 import type { Initializer } from '../graph/variables.js';
@@ -47,22 +48,21 @@ export function prepare(input: Tensor, kernel: readonly number[], settings: Requ
     return [x, { strides, dilations, padding }];
   }
   check(padding === 'SAME' || (Number.isInteger(padding) && padding >= 0), `cannot pad by ${padding}`);
-  const sides = kernel.map((size, i): [number, number] => {
+  const sides = kernel.map((size, i) => {
     if (padding !== 'SAME') return [padding, padding];
-    const length = strides[i] === 1 ? 0 : x.shape[i + 1];
+    const length = strides[i] === 1 ? 1 : x.shape[i + 1];
     check(length !== null, 'reflect padding with a stride needs a known size, or a number for padding');
-    const total = Math.max((size - 1) * dilations[i] + 1 - (length % strides[i] || strides[i]), 0);
-    return [Math.floor(total / 2), Math.ceil(total / 2)];
+    return samePadding(length, (size - 1) * dilations[i] + 1, strides[i]);
   });
-  const pad = settings.padType === 'reflect' ? ops.mirrorPad : ops.pad;
-  const padded = sides.flat().some(Boolean) ? pad(x, [[0, 0], ...sides, [0, 0]]) : x;
+  const mode = settings.padType === 'reflect' ? 'reflect' : 'constant';
+  const padded = sides.flat().some(Boolean) ? ops.pad(x, [[0, 0], ...sides, [0, 0]], { mode }) : x;
   return [padded, { strides, dilations, padding: 'VALID' }];
 }
 
 function convolve(x: Tensor, weights: Tensor, window: Window): Tensor {
   if (x.rank > 3) return (x.rank === 4 ? ops.conv2d : ops.conv3d)(x, weights, window);
   const row = { ...window, strides: [1, ...window.strides], dilations: [1, ...window.dilations] };
-  return ops.squeeze(ops.conv2d(ops.expandDims(x, 1), ops.expandDims(weights, 0), row), [1]);
+  return ops.squeeze(ops.conv2d(ops.expandDims(x, 1), ops.expandDims(weights, 0), row), { axis: 1 });
 }
 
 export type ConvLayer<O = ConvOptions> = Layer<[numOutputs: number, kernelSize: Sizes], O>;

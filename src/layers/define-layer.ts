@@ -48,6 +48,8 @@ interface LayerSpec<O> {
   readonly defaults: Required<O>;
   /** Whether the input may be of a type other than float. */
   readonly anyType?: boolean;
+  /** How many arguments come before the options, where `build` does not list them. */
+  readonly position?: number;
 }
 
 const slimNames = new WeakMap<AnyFunction, string>();
@@ -65,8 +67,7 @@ export function defineLayer<A extends unknown[], O extends LayerOptions, R exten
   spec: LayerSpec<O>,
   build: (settings: Required<O>, x: Tensor, ...required: A) => R,
 ): Layer<A, O, R> {
-  const { name, defaults } = spec;
-  const position = build.length - 1;
+  const { name, defaults, position = build.length - 1 } = spec;
   const layer = (...args: unknown[]): R => {
     const settings: Required<O> & VariableLayerOptions = { ...defaults, ...(args[position] as O) };
     const [x, ...required] = args.slice(0, position);

@@ -3,7 +3,6 @@ import { check, formatShape, padRank, type Shape } from '../graph/shapes.js';
 import { Tensor } from '../graph/tensor.js';
 import { checkIsTraining } from './arguments.js';
 import { defineLayer, LAYER_DEFAULTS, type Layer, type LayerOptions } from './define-layer.js';
-import { lengthsOf, shapeFrom } from './layout.js';
 
 export interface DropoutOptions extends LayerOptions {
   /** The chance that a value is kept. It may be a scalar. */
@@ -32,9 +31,8 @@ export const dropout: Layer<[], DropoutOptions> = defineLayer(
     const noise = noiseShape ? fitted(noiseShape, x) : x.shape.map(() => null);
     if (isTraining === false || keepProb === 1) return x;
 
-    const shape = shapeFrom(lengthsOf(x).map((length, axis) => noise[axis] ?? length));
-    const keep =
-      isTraining === true ? ops.asTensor(keepProb) : ops.where(isTraining, ops.asTensor(keepProb), ops.constant(1));
+    const shape = ops.lengthsOf(x).map((length, axis) => noise[axis] ?? length);
+    const keep = isTraining === true ? keepProb : ops.where(isTraining, keepProb, 1);
     const draws = ops.randomUniform(shape, { seed: seed ?? undefined, perExample: x.rank > 0 && noise[0] !== 1 });
     return ops.mul(x, ops.div(ops.cast(ops.less(draws, keep), x.dtype), keep));
   },

@@ -5,7 +5,7 @@ import { checkCount } from './arguments.js';
 import { defineLayer, type Layer, VARIABLE_LAYER_DEFAULTS, type VariableLayerOptions } from './define-layer.js';
 import { zerosInitializer } from './initializers.js';
 import { layerVariable } from './layer-variables.js';
-import { channelsOf, checkRank, type DataFormat, lengthsOf, reshapeTo, withChannelsLast } from './layout.js';
+import { channelsOf, checkRank, type DataFormat, withChannelsLast } from './layout.js';
 import { biasOrNormalize, createWeights, WEIGHTED_DEFAULTS, type WeightedOptions } from './weighted.js';
 
 export type FullyConnectedOptions = WeightedOptions;
@@ -14,7 +14,7 @@ export type FullyConnectedOptions = WeightedOptions;
 export function project(x: Tensor, matrix: Tensor): Tensor {
   if (x.rank === 2) return ops.matMul(x, matrix);
   const rows = ops.matMul(ops.reshape(x, [-1, channelsOf(x)]), matrix);
-  return reshapeTo(rows, [...lengthsOf(x).slice(0, -1), channelsOf(matrix)]);
+  return ops.reshape(rows, [...ops.lengthsOf(x).slice(0, -1), channelsOf(matrix)]);
 }
 
 /** Maps the last axis to `numOutputs` values. */

@@ -19,6 +19,34 @@ export {
 export type { Padding, Sizes } from './arguments.js';
 export { type BatchNormOptions, batchNorm } from './batch-norm.js';
 export {
+  type AttentionOptions,
+  type CbamOptions,
+  cbam,
+  type SelfAttentionOptions,
+  selfAttention,
+  squeezeExcitation,
+} from './blocks/attention.js';
+export type { BlockOptions } from './blocks/define-block.js';
+export { type PartialConvOptions, type PartialConvResult, partialConv2d } from './blocks/partial-convolution.js';
+export {
+  type DownSampleOptions,
+  downSample,
+  pixelShuffle,
+  pixelUnshuffle,
+  type UpSampleOptions,
+  upSample,
+} from './blocks/resampling.js';
+export {
+  type DenseBlockOptions,
+  denseBlock,
+  type ResidualBlockOptions,
+  type ResidualDenseBlockOptions,
+  residualBlock,
+  residualBlockDown,
+  residualBlockUp,
+  residualDenseBlock,
+} from './blocks/residual.js';
+export {
   type ConvOptions,
   conv1d,
   conv2d,
@@ -46,6 +74,7 @@ export {
   type VariableQuery,
 } from './find-variables.js';
 export { type BiasAddOptions, biasAdd, type FullyConnectedOptions, fullyConnected, linear } from './fully-connected.js';
+export { type GdnOptions, gdn } from './gdn.js';
 export {
   constantInitializer,
   type NormalOptions,

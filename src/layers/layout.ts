@@ -37,31 +37,6 @@ export function channelsOf(x: Tensor, axis = -1): number {
   return channels;
 }
 
-/** A length, as a number if it is known now and else as an int32 scalar. */
-export type Length = number | Tensor;
-
-export function lengthsOf(x: Tensor): Length[] {
-  let shape: Tensor | undefined;
-  return x.shape.map((dim, axis) => {
-    if (dim !== null) return dim;
-    shape ??= ops.shapeOf(x);
-    return ops.reshape(ops.slice(shape, [axis], [1]), []);
-  });
-}
-
-export function shapeFrom(lengths: readonly Length[]): Tensor {
-  if (lengths.every((length) => typeof length === 'number')) return ops.ints(lengths);
-  return ops.pack(lengths.map((length) => ops.ints(length)));
-}
-
-export function reshapeTo(x: Tensor, lengths: readonly Length[]): Tensor {
-  return ops.reshape(x, shapeFrom(lengths));
-}
-
-export function times(a: Length, b: Length): Length {
-  return typeof a === 'number' && typeof b === 'number' ? a * b : ops.mul(ops.ints(a), ops.ints(b));
-}
-
 export function identityMatrix(size: number): Tensor {
-  return ops.oneHot(ops.ints(allAxes(size)), size);
+  return ops.oneHot(ops.range(size), size);
 }

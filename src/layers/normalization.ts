@@ -13,7 +13,7 @@ import {
 } from './define-layer.js';
 import { onesInitializer, zerosInitializer } from './initializers.js';
 import { layerVariable } from './layer-variables.js';
-import { channelsOf, checkRank, type DataFormat, lengthsOf, reshapeTo, withChannelsLast } from './layout.js';
+import { channelsOf, checkRank, type DataFormat, withChannelsLast } from './layout.js';
 import { checkOptionNames } from './option-names.js';
 
 /** By the names of the variables. Only batch norm has the last two. */
@@ -65,16 +65,6 @@ export function createAffine(shape: Shape, settings: Required<AffineOptions>, ga
   return affine;
 }
 
-/** The mean and the biased variance, at the rank of `x`. `average` replaces the plain mean. */
-export function momentsOf(
-  x: Tensor,
-  axes: readonly number[],
-  average = (values: Tensor) => ops.reduceMean(values, axes, { keepDims: true }),
-): Moments {
-  const mean = average(x);
-  return { mean, variance: average(ops.square(ops.sub(x, mean))) };
-}
-
 export function standardize(x: Tensor, { mean, variance }: Moments, { beta, gamma }: Affine, epsilon: number): Tensor {
   const inverse = ops.rsqrt(ops.add(variance, epsilon));
   const scaled = ops.mul(ops.sub(x, mean), gamma ? ops.mul(inverse, gamma) : inverse);
@@ -99,7 +89,12 @@ export const layerNorm: Layer<[], LayerNormOptions> = defineLayer(
     const shape = x.shape.slice(normalizeAxis(settings.beginParamsAxis, x.rank));
     check(isStatic(shape), 'the lengths from beginParamsAxis on must be known while the graph is built');
     const axes = allAxes(x.rank).slice(normalizeAxis(settings.beginNormAxis, x.rank));
-    return standardize(x, momentsOf(x, axes), createAffine(shape, settings), settings.epsilon);
+    return standardize(
+      x,
+      ops.moments(x, { axis: axes, keepDims: true }),
+      createAffine(shape, settings),
+      settings.epsilon,
+    );
   },
 );
 
@@ -114,7 +109,8 @@ export const instanceNorm: Layer<[], InstanceNormOptions> = defineLayer(
     checkRank(input, 3, Infinity);
     return withChannelsLast(input, settings.dataFormat, (x) => {
       const affine = createAffine([channelsOf(x)], settings);
-      return standardize(x, momentsOf(x, allAxes(x.rank).slice(1, -1)), affine, settings.epsilon);
+      const moments = ops.moments(x, { axis: allAxes(x.rank).slice(1, -1), keepDims: true });
+      return standardize(x, moments, affine, settings.epsilon);
     });
   },
 );
@@ -142,14 +138,15 @@ export const groupNorm: Layer<[], GroupNormOptions> = defineLayer(
     check(channels % groups === 0, `${channels} channels do not divide into ${groups} groups`);
     check(!reduced.includes(at), 'reductionAxes must not hold channelsAxis');
 
-    const lengths = lengthsOf(x);
+    const lengths = ops.lengthsOf(x);
     const split = [groups, channels / groups];
-    const grouped = reshapeTo(x, lengths.toSpliced(at, 1, ...split));
-    const moments = momentsOf(grouped, [at + 1, ...reduced.map((axis) => (axis > at ? axis + 1 : axis))]);
+    const grouped = ops.reshape(x, lengths.toSpliced(at, 1, ...split));
+    const axes = [at + 1, ...reduced.map((axis) => (axis > at ? axis + 1 : axis))];
+    const moments = ops.moments(grouped, { axis: axes, keepDims: true });
     const { beta, gamma } = createAffine([channels], settings);
     const spread = (values?: Tensor) => values && ops.reshape(values, [...split, ...Array(x.rank - at - 1).fill(1)]);
     const affine = { beta: spread(beta), gamma: spread(gamma) };
-    return reshapeTo(standardize(grouped, moments, affine, settings.epsilon), lengths);
+    return ops.reshape(standardize(grouped, moments, affine, settings.epsilon), lengths);
   },
 );
 
@@ -162,7 +159,7 @@ export interface EpsilonOptions extends LayerOptions {
 export const unitNorm: Layer<[dim: number], EpsilonOptions> = defineLayer(
   { name: 'unitNorm', defaultScope: 'UnitNorm', defaults: { ...LAYER_DEFAULTS, epsilon: 1e-7 } },
   ({ epsilon }: Required<EpsilonOptions>, x, dim: number) => {
-    const squares = ops.reduceSum(ops.square(x), [normalizeAxis(dim, x.rank)], { keepDims: true });
+    const squares = ops.reduceSum(ops.square(x), { axis: normalizeAxis(dim, x.rank), keepDims: true });
     return ops.mul(x, ops.rsqrt(ops.add(squares, epsilon)));
   },
 );
@@ -171,7 +168,7 @@ export const unitNorm: Layer<[dim: number], EpsilonOptions> = defineLayer(
 export const pixelNorm: Layer<[], EpsilonOptions> = defineLayer(
   { name: 'pixelNorm', defaultScope: 'PixelNorm', defaults: { ...LAYER_DEFAULTS, epsilon: 1e-8 } },
   ({ epsilon }: Required<EpsilonOptions>, x) =>
-    ops.mul(x, ops.rsqrt(ops.add(ops.reduceMean(ops.square(x), [-1], { keepDims: true }), epsilon))),
+    ops.mul(x, ops.rsqrt(ops.add(ops.reduceMean(ops.square(x), { axis: -1, keepDims: true }), epsilon))),
 );
 
 export interface LocalResponseNormOptions extends LayerOptions {
@@ -191,6 +188,6 @@ export const localResponseNorm: Layer<[], LocalResponseNormOptions> = defineLaye
   },
   ({ depthRadius, bias, alpha, beta }: Required<LocalResponseNormOptions>, x) => {
     checkRank(x, 4);
-    return ops.localResponseNormalization(x, { depthRadius, bias, alpha, beta });
+    return ops.lrn(x, { depthRadius, bias, alpha, beta });
   },
 );

@@ -17,10 +17,9 @@ const DEFAULTS: Required<PoolOptions> = { ...LAYER_DEFAULTS, stride: 2, padding:
 
 function slide(x: Tensor, type: PoolingType, kernel: number[], strides: number[], padding: Padding): Tensor {
   if (x.rank === 3) {
-    return ops.squeeze(slide(ops.expandDims(x, 1), type, [1, ...kernel], [1, ...strides], padding), [1]);
+    return ops.squeeze(slide(ops.expandDims(x, 1), type, [1, ...kernel], [1, ...strides], padding), { axis: 1 });
   }
-  const byType = x.rank === 4 ? { MAX: ops.maxPool, AVG: ops.avgPool } : { MAX: ops.maxPool3d, AVG: ops.avgPool3d };
-  return byType[type](x, kernel, { strides, padding });
+  return (type === 'MAX' ? ops.maxPool : ops.avgPool)(x, kernel, { strides, padding });
 }
 
 function definePool(name: string, defaultScope: string, type: PoolingType, axes: number) {
@@ -95,7 +94,7 @@ function defineGlobalPool(kind: string, reduce: typeof ops.reduceMean): Layer<[]
     ({ keepDims, dataFormat }: Required<GlobalPoolOptions>, x) => {
       checkRank(x, 3, Infinity);
       const axes = isChannelsFirst(dataFormat) ? allAxes(x.rank).slice(2) : allAxes(x.rank).slice(1, -1);
-      return reduce(x, axes, { keepDims });
+      return reduce(x, { axis: axes, keepDims });
     },
   );
 }

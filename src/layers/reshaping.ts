@@ -1,8 +1,9 @@
 import * as ops from '../graph/ops/index.js';
+import { times } from '../graph/ops/lengths.js';
 import { check, elementCount } from '../graph/shapes.js';
 import { checkCount } from './arguments.js';
 import { defineLayer, LAYER_DEFAULTS, type Layer, type LayerOptions } from './define-layer.js';
-import { checkRank, type DataFormat, fromChannelsLast, lengthsOf, reshapeTo, times, toChannelsLast } from './layout.js';
+import { checkRank, type DataFormat, fromChannelsLast, toChannelsLast } from './layout.js';
 
 /** Makes each example a vector. */
 export const flatten: Layer<[], LayerOptions> = defineLayer(
@@ -11,7 +12,7 @@ export const flatten: Layer<[], LayerOptions> = defineLayer(
     checkRank(x, 1, Infinity);
     if (x.rank === 2) return x;
     const size = elementCount(x.shape.slice(1));
-    return reshapeTo(x, size === null ? [lengthsOf(x)[0], -1] : [-1, size]);
+    return ops.reshape(x, size === null ? [ops.lengthsOf(x)[0], -1] : [-1, size]);
   },
 );
 
@@ -48,8 +49,8 @@ export const imagesToSequence: Layer<[], LayoutOptions> = defineLayer(
   ({ dataFormat }, input) => {
     checkRank(input, 4);
     const x = toChannelsLast(input, dataFormat);
-    const [batch, height, width, channels] = lengthsOf(x);
-    return reshapeTo(ops.transpose(x, [2, 0, 1, 3]), [width, times(batch, height), channels]);
+    const [batch, height, width, channels] = ops.lengthsOf(x);
+    return ops.reshape(ops.transpose(x, [2, 0, 1, 3]), [width, times(batch, height), channels]);
   },
 );
 
@@ -59,7 +60,7 @@ export const sequenceToImages: Layer<[height: number], LayoutOptions> = defineLa
   ({ dataFormat }, x, height: number) => {
     checkRank(x, 3);
     checkCount('height', height);
-    const [width, , channels] = lengthsOf(x);
-    return fromChannelsLast(ops.transpose(reshapeTo(x, [width, -1, height, channels]), [1, 2, 0, 3]), dataFormat);
+    const [width, , channels] = ops.lengthsOf(x);
+    return fromChannelsLast(ops.transpose(ops.reshape(x, [width, -1, height, channels]), [1, 2, 0, 3]), dataFormat);
   },
 );

@@ -15,10 +15,6 @@ export interface SpectralNormOptions extends Omit<VariableLayerOptions, 'activat
   readonly updatesCollections?: Collections;
 }
 
-function unitLength(vector: Tensor): Tensor {
-  return ops.mul(vector, ops.rsqrt(ops.maximum(ops.reduceSum(ops.square(vector)), 1e-12)));
-}
-
 /** Divides weights by a running estimate of their largest singular value (Miyato et al., 2018). */
 export const spectralNorm: Layer<[], SpectralNormOptions> = defineLayer(
   {
@@ -42,9 +38,9 @@ export const spectralNorm: Layer<[], SpectralNormOptions> = defineLayer(
     let u: Tensor = stored;
     let projected: Tensor = stored;
     for (let i = 0; i < settings.iterations; i++) {
-      const v = ops.stopGradient(unitLength(ops.matMul(u, matrix, { transposeB: true })));
+      const v = ops.stopGradient(ops.l2Normalize(ops.matMul(u, matrix, { transposeB: true })));
       projected = ops.matMul(v, matrix);
-      u = ops.stopGradient(unitLength(projected));
+      u = ops.stopGradient(ops.l2Normalize(projected));
     }
     const normalized = ops.div(weights, ops.reduceSum(ops.mul(projected, u)));
     return withUpdates(normalized, [ops.assign(stored, u)], settings.updatesCollections);

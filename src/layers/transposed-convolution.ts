@@ -2,7 +2,7 @@ import * as ops from '../graph/ops/index.js';
 import { checkCount, type Padding, paddingOf, type Sizes, sizesOf } from './arguments.js';
 import type { ConvLayer } from './convolution.js';
 import { defineLayer } from './define-layer.js';
-import { channelsOf, checkRank, type DataFormat, lengthsOf, shapeFrom, times, toChannelsLast } from './layout.js';
+import { channelsOf, checkRank, type DataFormat, toChannelsLast } from './layout.js';
 import { biasOrNormalize, createWeights, WEIGHTED_DEFAULTS, type WeightedOptions } from './weighted.js';
 
 export interface ConvTransposeOptions extends WeightedOptions {
@@ -26,15 +26,9 @@ function defineTransposed(axes: 2 | 3): ConvLayer<ConvTransposeOptions> {
       const strides = sizesOf('stride', settings.stride, axes);
       const padding = paddingOf(settings.padding);
       const x = toChannelsLast(input, settings.dataFormat);
-      const [batch, ...lengths] = lengthsOf(x);
-      const grown = strides.map((stride, i) => {
-        const length = times(lengths[i], stride);
-        const overhang = padding === 'VALID' ? Math.max(kernel[i] - stride, 0) : 0;
-        return typeof length === 'number' ? length + overhang : ops.add(length, overhang);
-      });
       const weights = createWeights([...kernel, numOutputs, channelsOf(x)], settings);
       const transposed = axes === 2 ? ops.conv2dTranspose : ops.conv3dTranspose;
-      const y = transposed(x, weights, shapeFrom([batch, ...grown, numOutputs]), { strides, padding });
+      const y = transposed(x, weights, { strides, padding });
       return biasOrNormalize(y, settings);
     },
   );
