@@ -1,0 +1,1 @@
+export * as losses from './losses.js';

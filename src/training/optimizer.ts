@@ -1,0 +1,67 @@
+import { currentGraph, type Graph, graphError } from '../graph/graph.js';
+import { asTensor, cast, fill } from '../graph/ops/sources.js';
+import { group } from '../graph/ops/state.js';
+import { nameScope } from '../graph/scopes.js';
+import { type Operation, Tensor, type Variable } from '../graph/tensor.js';
+import { checkRange } from '../losses/ranges.js';
+import { createSlot } from './slots.js';
+
+export type GradientPair = readonly [gradient: Tensor, variable: Variable];
+export type LearningRate = number | Tensor;
+
+/** A rule for updating variables. Train ops that share one optimizer share its slots. */
+export interface Optimizer {
+  readonly name: string;
+  readonly learningRate: LearningRate;
+  /** Builds the update of each variable from its gradient. */
+  applyGradients(pairs: readonly GradientPair[]): Operation;
+}
+
+export interface UpdateRule<Setting extends string> {
+  /** The starting value of each slot that a variable gets. */
+  readonly slots: readonly number[];
+  readonly settings: Readonly<Record<Setting, number>>;
+  /** The name and the starting value of each scalar that all the variables share. */
+  readonly shared?: Readonly<Record<string, number>>;
+  /** `variables` are the trained one and its slots. */
+  update(variables: Variable[], inputs: Record<Setting | 'lr' | 'grad', Tensor>, shared: Variable[]): Operation;
+  /** Runs after the updates. */
+  finish?(updates: Operation[], shared: Variable[]): Operation[];
+}
+
+/** `name` is also that of the slots: `<variable>/Adam`, `<variable>/Adam_1`. */
+export function defineOptimizer<Setting extends string>(
+  name: string,
+  learningRate: LearningRate,
+  rule: UpdateRule<Setting>,
+): Optimizer {
+  if (!(learningRate instanceof Tensor)) checkRange(name, 'zero or more', { learningRate });
+  else if (learningRate.rank > 0) throw graphError(`${name}: the learning rate must be a scalar, not ${learningRate}.`);
+  const state = new WeakMap<Graph | Variable, Variable[]>();
+  const stateOf = (owner: Graph | Variable, create: () => Variable[]): Variable[] => {
+    if (!state.has(owner)) state.set(owner, create());
+    return state.get(owner) as Variable[];
+  };
+
+  const applyGradients = (pairs: readonly GradientPair[]): Operation => {
+    const shared = stateOf(currentGraph(), () =>
+      Object.entries(rule.shared ?? {}).map(([key, start]) => filledSlot(key, start, { shape: [], dtype: 'float32' })),
+    );
+    const settings = Object.entries<LearningRate>({ ...rule.settings, lr: learningRate });
+    const scalars = settings.map(([key, value]) => [key, asTensor(value, 'float32')] as const);
+    const updates = pairs.map(([grad, variable]) => {
+      const slots = stateOf(variable, () =>
+        rule.slots.map((start) => filledSlot(`${variable.name}/${name}`, start, variable)),
+      );
+      const typed = scalars.map(([key, value]) => [key, cast(value, variable.dtype)]);
+      const inputs = { ...Object.fromEntries(typed), grad };
+      return nameScope(variable.name, () => rule.update([variable, ...slots], inputs, shared));
+    });
+    return group(rule.finish?.(updates, shared) ?? updates);
+  };
+  return { name, learningRate, applyGradients: (pairs) => nameScope(name, () => applyGradients(pairs)) };
+}
+
+function filledSlot(name: string, start: number, { shape, dtype }: Pick<Variable, 'shape' | 'dtype'>): Variable {
+  return createSlot(name, { shape, dtype, initializer: () => fill(shape, start, dtype) });
+}
