@@ -7,6 +7,11 @@ export interface Mismatch {
   readonly wanted: readonly number[];
 }
 
+interface Advice {
+  readonly headScopes?: readonly string[];
+  readonly isInference?: boolean;
+}
+
 /** Head scopes that need no word from the registry. */
 const USUAL_HEADS = ['Logits', 'AuxLogits', 'logits'];
 const MISSING_SHOWN = 8;
@@ -15,7 +20,7 @@ const MISSING_SHOWN = 8;
 export function mismatchError(
   path: string,
   mismatches: readonly Mismatch[],
-  headScopes?: readonly string[],
+  { headScopes, isInference }: Advice = {},
 ): InputError {
   const inHead = ({ name }: Mismatch) => (headScopes ?? USUAL_HEADS).some((scope) => hasScope(name, scope));
   const lines = mismatches.map(
@@ -33,18 +38,28 @@ export function mismatchError(
       ? `Add ${exclude} to train a new head.`
       : `Check --model and --image-size, or add ${exclude} to train those layers afresh.`,
   ];
-  const message = [`${path} does not fit this model.`, ...lines, advice.filter(Boolean).join(' ')].join('\n');
+  const message = [
+    `${path} does not fit this model.`,
+    ...lines,
+    isInference ? 'Check --model and --image-size.' : advice.filter(Boolean).join(' '),
+  ].join('\n');
   return new InputError('shape-mismatch', message);
 }
 
-export function missingError(path: string, missing: readonly string[], stored: Iterable<string>): InputError {
+export function missingError(
+  path: string,
+  missing: readonly string[],
+  stored: Iterable<string>,
+  { isInference }: Advice = {},
+): InputError {
   const more = missing.length > MISSING_SHOWN ? ` and ${missing.length - MISSING_SHOWN} more` : '';
   const layers = [...new Set(missing.map(layerOf))];
-  const cure = layers.length > MISSING_SHOWN ? 'Check --model' : `Check --model, add --exclude ${layers.join(',')}`;
+  const exclude = layers.length > MISSING_SHOWN ? '' : `, add --exclude ${layers.join(',')}`;
+  const cure = isInference ? '' : `${exclude}, or pass --ignore-missing-vars to start them afresh`;
   return new InputError(
     'variables-missing',
     `${path} lacks ${missing.slice(0, MISSING_SHOWN).join(', ')}${more}. The nearest name it has is ` +
-      `${nearestScopes([...stored], missing[0])[0] ?? 'none'}. ${cure}, or pass --ignore-missing-vars to start them afresh.`,
+      `${nearestScopes([...stored], missing[0])[0] ?? 'none'}. Check --model${cure}.`,
   );
 }
 

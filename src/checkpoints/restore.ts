@@ -19,6 +19,8 @@ export interface RestoreOptions {
   readonly movingAverages?: boolean;
   /** The scopes of the net's head, for the advice that errors give. */
   readonly headScopes?: readonly string[];
+  /** @internal Nothing will be trained, so errors do not advise starting layers afresh. */
+  readonly isInference?: boolean;
 }
 
 /** The names of the variables, as the graph has them. */
@@ -84,8 +86,8 @@ function planRestore(checkpoint: Checkpoint, variables: VariablesToRestore, opti
       throw new InputError('type-mismatch', message);
     } else sources.set(variable, source);
   }
-  if (mismatches.length) throw mismatchError(path, mismatches, options.headScopes);
-  if (absent.size && !options.ignoreMissingVars) throw missingError(path, [...absent.values()], stored.keys());
+  if (mismatches.length) throw mismatchError(path, mismatches, options);
+  if (absent.size && !options.ignoreMissingVars) throw missingError(path, [...absent.values()], stored.keys(), options);
   if (options.movingAverages && ![...stored.keys()].some((name) => name.endsWith(SHADOW))) {
     const message = `${path} holds no moving averages: it was not trained with --moving-average-decay. Use its plain weights.`;
     throw new InputError('no-moving-averages', message);

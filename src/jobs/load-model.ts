@@ -96,12 +96,16 @@ async function runOf({ path, format }: Checkpoint): Promise<Run | undefined> {
   return dir && record ? { dir, record } : undefined;
 }
 
-async function fitOf(checkpoint: Checkpoint, options: ModelOptions, run?: Run): Promise<IdentifiedNet> {
+async function fitOf(checkpoint: Checkpoint, options: DescribeModelOptions, run?: Run): Promise<IdentifiedNet> {
   const stated = run?.record ?? checkpoint.hints;
   const model = options.model ?? (stated.model && locateNet(stated.model, checkpoint, run));
   if (!model) {
     const identified = netOfCheckpoint(checkpoint);
     if (identified) return identified;
+    if (checkpoint.format === 'safetensors') {
+      const known = 'the plain ResNet 18, 34 and 50 of timm, torchvision and transformers';
+      throw new InputError('unknown-model', `${options.checkpoint} is none of ${known}. Choose one of those.`);
+    }
     const names = [...checkpoint.variables.keys()].slice(0, 3).join(', ');
     const message = `The variables of ${checkpoint.path}, such as ${names}, are those of no net in the zoo.`;
     throw new InputError('unknown-model', `${message} Name the net, or its file, with --model.`);

@@ -17,11 +17,19 @@ type Constant = TensorMessage & { readonly dtype: number; readonly tensorShape?:
 /** The string constants in which a graph that slimts exported describes itself. */
 export const HINT_NODES = { model: 'slimts/model', preprocessing: 'slimts/preprocessing', labels: 'labels' } as const;
 
-/** The weights of a GraphDef whose variables were turned into constants. */
+/** The tag of a SavedModel's first field, its version. A GraphDef has no such field. */
+const SAVED_MODEL_START = 0x08;
+
+function nodesOf(bytes: Uint8Array): Node[] {
+  if (bytes[0] !== SAVED_MODEL_START) return checkpointMessage('GraphDef').decode(bytes).node;
+  return checkpointMessage('SavedModel').decode(bytes).metaGraphs[0].graphDef.node;
+}
+
+/** The weights of a GraphDef, or of a SavedModel, whose variables were turned into constants. */
 export async function readFrozenGraph(stored: StoredFile): Promise<Contents> {
   const file = stored.path;
   const bytes = await stored.read(0, stored.size, 'the graph');
-  const nodes = parsing(file, 'the graph', () => checkpointMessage('GraphDef').decode(bytes).node as Node[]);
+  const nodes = parsing(file, 'the graph', () => nodesOf(bytes));
   if (nodes.some(({ op }) => /^(Variable|VariableV2|VarHandleOp)$/.test(op))) {
     const message = `${file} is a graph that was not frozen, so it holds no weights. Point at its checkpoint.`;
     throw new InputError('not-a-checkpoint', message);

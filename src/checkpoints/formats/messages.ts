@@ -19,6 +19,7 @@ message PackedTensor {
   bytes dcomplex_val = 12; repeated int32 half_val = 13; repeated uint32 uint32_val = 16;
   repeated uint64 uint64_val = 17;
 }
+message SavedModel { message MetaGraph { GraphDef graph_def = 2; } repeated MetaGraph meta_graphs = 2; }
 message SavedSlices {
   message Tensor { string name = 1; TensorShapeProto shape = 2; int32 type = 3; repeated Slice slice = 4; }
   message Meta { repeated Tensor tensor = 1; }

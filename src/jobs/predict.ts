@@ -1,0 +1,156 @@
+import { mkdir, mkdtemp, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { checkedImageInfo, decodeImage } from '../datasets/decode-image.js';
+import { MAX_IMAGE_BYTES, readImageFile } from '../datasets/writing/image-file.js';
+import type { EngineName } from '../engines/engine.js';
+import { type Session, withSession } from '../engines/session.js';
+import { InputError, SlimError } from '../errors.js';
+import { writeAtomically } from '../io/atomic-write.js';
+import { downloadFile, isUrl } from '../io/download.js';
+import { renderView } from '../preprocessing/render.js';
+import { evaluationView } from '../preprocessing/view.js';
+import { type Classifier, type ClassifierOptions, loadClassifier, type ModelFacts } from './classifier.js';
+import { type FoundImage, findImages } from './find-images.js';
+import type { JobOptions } from './options.js';
+
+export interface PredictOptions extends JobOptions, ClassifierOptions {
+  /** Files, folders and URLs. */
+  readonly inputs: readonly string[];
+  /** How many classes to give for each image, 5 by default. */
+  readonly top?: number;
+  /** A file to write the predictions to. */
+  readonly csv?: string;
+  readonly batchSize?: number;
+  /** Passes over named files and URLs that cannot be read, as is always done within folders. */
+  readonly skipCorrupt?: boolean;
+}
+
+export interface Prediction {
+  readonly file: string;
+  /** The most probable first. */
+  readonly top: readonly { readonly id: number; readonly label: string; readonly probability: number }[];
+}
+
+export interface PredictResult extends ModelFacts {
+  readonly engine: EngineName;
+  readonly predictions: readonly Prediction[];
+  readonly skipped: readonly { readonly file: string; readonly reason: string }[];
+}
+
+/** Each holds a whole decoded photo. */
+const CONCURRENT_DECODES = 4;
+
+/** Classifies images, each prepared as the weights need. */
+export async function predictJob(options: PredictOptions): Promise<PredictResult> {
+  const { top = 5, batchSize = 16, csv } = options;
+  for (const [name, count] of Object.entries({ top, batchSize })) {
+    if (Number.isInteger(count) && count > 0) continue;
+    throw new InputError('bad-value', `${name} must be a whole number above 0, not ${count}.`);
+  }
+  if (csv && (await stat(csv).catch(() => undefined))?.isDirectory()) {
+    throw new InputError(
+      'bad-value',
+      `--csv ${csv} is a folder. Name a file, such as ${join(csv, 'predictions.csv')}.`,
+    );
+  }
+  const images = await findImages(options.inputs);
+  const classifier = await loadClassifier(options);
+  const result = await withSession(classifier.input.graph, options, async (session) => {
+    await session.assign(classifier.values);
+    const classified = await classify(session, classifier, images, { ...options, top, batchSize });
+    return { ...classifier.facts, engine: session.engine.engine, ...classified };
+  });
+  if (!result.predictions.length) {
+    const [{ file, reason }] = result.skipped;
+    throw new InputError('no-images', `None of the images can be read. The first is ${file}: ${reason}.`);
+  }
+  if (csv) await writeCsv(csv, result.predictions);
+  return result;
+}
+
+async function classify(
+  session: Session,
+  classifier: Classifier,
+  images: readonly FoundImage[],
+  options: PredictOptions & { top: number; batchSize: number },
+): Promise<Pick<PredictResult, 'predictions' | 'skipped'>> {
+  const { input, probabilities, labels } = classifier;
+  const { top, batchSize, reporter, signal } = options;
+  const predictions: Prediction[] = [];
+  const skipped: { file: string; reason: string }[] = [];
+  const prepare = (start: number) => prepareBatch(images.slice(start, start + batchSize), classifier, options);
+  let next = prepare(0);
+  for (let start = 0; start < images.length; start += batchSize) {
+    const batch = await next;
+    signal?.throwIfAborted();
+    next = prepare(start + batchSize);
+    // Its failure is met when it is awaited, after this batch has run.
+    next.catch(() => {});
+    for (const { file, reason } of batch.skipped) reporter?.warn(`Skipping ${file}: ${reason}.`, { file });
+    skipped.push(...batch.skipped);
+    if (!batch.files.length) continue;
+    const { data } = await session.run(probabilities, { feeds: [[input, batch.data]] });
+    for (const [i, file] of batch.files.entries()) {
+      const row = (data as Float32Array).subarray(i * labels.length, (i + 1) * labels.length);
+      const ids = [...row.keys()].sort((a, b) => row[b] - row[a]).slice(0, top);
+      predictions.push({ file, top: ids.map((id) => ({ id, label: labels[id], probability: row[id] })) });
+    }
+    const done = predictions.length + skipped.length;
+    reporter?.progress({ task: 'predict', done, total: images.length, unit: 'images' });
+  }
+  return { predictions, skipped };
+}
+
+async function prepareBatch(images: readonly FoundImage[], { recipe }: Classifier, options: PredictOptions) {
+  const stride = recipe.size ** 2 * recipe.channels;
+  const data = new Float32Array(images.length * stride);
+  const files: string[] = [];
+  const skipped: { file: string; reason: string }[] = [];
+  for (let start = 0; start < images.length; start += CONCURRENT_DECODES) {
+    const some = images.slice(start, start + CONCURRENT_DECODES);
+    const outcomes = await Promise.allSettled(some.map(({ file }) => pixelsOf(file, options)));
+    for (const [i, outcome] of outcomes.entries()) {
+      const { file, isNamed } = some[i];
+      if (outcome.status === 'fulfilled') {
+        const out = data.subarray(files.length * stride, files.push(file) * stride);
+        renderView(outcome.value, evaluationView(outcome.value, recipe), recipe, out);
+        continue;
+      }
+      const cause: unknown = outcome.reason;
+      if (!(cause instanceof SlimError)) throw cause;
+      if (!isNamed || options.skipCorrupt) skipped.push({ file, reason: cause.message.replace(/\.$/, '') });
+      else if (!/^(bad-image|image-too-large)$/.test(cause.code)) throw cause;
+      else {
+        const message = `Cannot classify ${file}: ${cause.message}. Leave it out, or pass --skip-corrupt.`;
+        throw new InputError(cause.code, message, { cause });
+      }
+    }
+  }
+  return { files, data: data.subarray(0, files.length * stride), skipped };
+}
+
+/** Not the engine's decoder, whose fast JPEG arithmetic would make the answer depend on the engine. */
+async function pixelsOf(file: string, options: PredictOptions) {
+  const bytes = isUrl(file) ? await fetchImage(file, options) : readImageFile(file);
+  return decodeImage(bytes, { channels: checkedImageInfo(bytes).channels < 3 ? 1 : 3, applyExif: true });
+}
+
+/** Never from the cache: the same address may show another picture tomorrow. */
+async function fetchImage(url: string, { signal }: PredictOptions): Promise<Buffer> {
+  const folder = await mkdtemp(join(tmpdir(), 'slimts-'));
+  try {
+    await downloadFile(url, join(folder, 'image'), { maxBytes: MAX_IMAGE_BYTES, signal });
+    return readImageFile(join(folder, 'image'));
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function writeCsv(path: string, predictions: readonly Prediction[]): Promise<void> {
+  const { stringify } = await import('csv-stringify/sync');
+  const rows = predictions.flatMap(({ file, top }) => top.map((entry, i) => ({ file, rank: i + 1, ...entry })));
+  await mkdir(dirname(path), { recursive: true });
+  // A spreadsheet would run a cell that starts with = + - or @, unless an apostrophe comes first.
+  await writeAtomically(path, stringify(rows, { header: true, escape_formulas: true }));
+}
