@@ -61,12 +61,14 @@ export function resolveClasses(indexes: readonly ShardIndex[], file: LabelsFile 
 /** The lowest and highest ids that could be classes. */
 function idRange(indexes: readonly ShardIndex[]): [number, number] {
   let [lowest, highest] = [MAX_CLASSES, -1];
-  for (const { labels, isText } of indexes) {
-    for (let i = 0; i < labels.length; i++) {
-      if (isText[i] || labels[i] < 0 || labels[i] >= MAX_CLASSES) continue;
-      lowest = Math.min(lowest, labels[i]);
-      highest = Math.max(highest, labels[i]);
-    }
+  const add = (id: number): void => {
+    if (id < 0 || id >= MAX_CLASSES) return;
+    lowest = Math.min(lowest, id);
+    highest = Math.max(highest, id);
+  };
+  for (const { labels, isText, boxCounts } of indexes) {
+    for (let i = 0; i < labels.length; i++) if (!isText[i]) add(labels[i]);
+    for (const id of boxCounts.keys()) add(id);
   }
   return [lowest, highest];
 }

@@ -85,7 +85,7 @@ export async function detectLayout(
       `${dir} is an object detection dataset: its records hold boxes, each with its own label, and no label for the ` +
         'whole image. slimts trains classifiers. Give a classification dataset, or name a label with --label-key.',
     );
-    return { layout: { task: 'detection', image, labelKey }, obstacle, notes };
+    return { layout: { task: 'detection', image, labelKey, nameKey: 'image/object/class/text' }, obstacle, notes };
   }
   if (!image) return { layout: { task: 'unknown' }, obstacle: unsure('image', imageKeys), notes };
   if (image.raw && !image.shape && !samples.some(declaredShape)) {

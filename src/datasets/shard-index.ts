@@ -9,6 +9,8 @@ import { labelText, storedLabel } from './stored-label.js';
 /** Past these, the rest are only counted or left out, so that a file of nonsense cannot fill the memory. */
 const [MAX_FAULTS, MAX_FEATURES] = [10_000, 1000];
 
+const NO_LABEL = -1;
+
 /** What one pass over a shard learns. The arrays have an entry for each sound record. */
 export interface ShardIndex {
   readonly compression: Compression;
@@ -92,19 +94,26 @@ class Summary {
 
   /** Checks an Example and gives its label. */
   add(example: Example): number | string {
-    const { task, image, labelKey = '', nameKey } = this.layout;
+    const { task, image, labelKey = '' } = this.layout;
     for (const [key, { kind }] of example) if (this.features.size < MAX_FEATURES) this.features.set(key, kind);
     const shape = image && shapeOfImage(storedImage(example, image));
     const feature = example.get(labelKey);
-    const label = task === 'classification' ? storedLabel(feature, labelKey) : 0;
+    const label = task === 'classification' ? storedLabel(feature, labelKey) : NO_LABEL;
     if (shape) this.#addShape(shape);
     if (task === 'detection' && feature?.kind === 'int64') {
-      for (const id of feature.values.map(Number)) this.boxCounts.set(id, (this.boxCounts.get(id) ?? 0) + 1);
+      for (const [box, id] of feature.values.map(Number).entries()) {
+        this.boxCounts.set(id, (this.boxCounts.get(id) ?? 0) + 1);
+        this.#name(id, example, box);
+      }
     }
-    if (nameKey && typeof label === 'number' && !this.labelNames.get(label)) {
-      this.labelNames.set(label, labelText(example.get(nameKey)));
-    }
+    if (task === 'classification' && typeof label === 'number') this.#name(label, example, 0);
     return label;
+  }
+
+  #name(id: number, example: Example, nth: number): void {
+    const { nameKey } = this.layout;
+    const names = nameKey === undefined || this.labelNames.get(id) ? undefined : example.get(nameKey);
+    if (names?.kind === 'bytes' && nth < names.values.length) this.labelNames.set(id, labelText(names.values[nth]));
   }
 
   placeOf(text: string): number {

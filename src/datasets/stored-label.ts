@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { type Feature, textOf } from './example.js';
+import type { Feature } from './example.js';
 import { asBuffer } from './image-info.js';
 
 /** Longer text is something else than the name of a class. */
@@ -15,7 +15,7 @@ export function storedLabel(feature: Feature | undefined, key: string): number |
     if (bytes.length === 0 || bytes.length > MAX_LABEL_BYTES) throw bad(`a label of ${bytes.length} bytes`);
     // NumPy's tobytes() of an integer ends in a byte that no name ends in.
     const isInteger = [1, 4, 8].includes(bytes.length) && bytes[bytes.length - 1] < (bytes.length === 1 ? 0x20 : 1);
-    return isInteger ? bytes.readUIntLE(0, Math.min(bytes.length, 6)) : labelText(feature);
+    return isInteger ? bytes.readUIntLE(0, Math.min(bytes.length, 6)) : labelText(bytes);
   }
   const [first] = feature.values;
   if (feature.values.length === 1) {
@@ -29,6 +29,6 @@ export function storedLabel(feature: Feature | undefined, key: string): number |
 }
 
 /** A name as labels.txt would give it. */
-export function labelText(feature: Feature | undefined): string {
-  return (textOf(feature) ?? '').slice(0, MAX_LABEL_BYTES).trim().normalize('NFC');
+export function labelText(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('utf8', 0, MAX_LABEL_BYTES).trim().normalize('NFC');
 }

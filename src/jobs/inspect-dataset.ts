@@ -1,0 +1,186 @@
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { Catalog, type SplitTable } from '../datasets/catalog.js';
+import type { Fault } from '../datasets/faults.js';
+import { eachConcurrently } from '../datasets/image-loader.js';
+import { pixelsOf, ShardedDataset } from '../datasets/open-dataset.js';
+import { InputError } from '../errors.js';
+import { writeAtomically } from '../io/atomic-write.js';
+import { seededRandom, shuffle } from '../io/seeded-random.js';
+import { Preprocessor, preprocessImage } from '../preprocessing/preprocess-image.js';
+import type { PreprocessingMode } from '../preprocessing/preprocessing.js';
+import type { Reporter } from '../reporter.js';
+import type { DatasetOptions } from './options.js';
+
+export type { Fault } from '../datasets/faults.js';
+export { looksLikeDataset } from '../datasets/find-shards.js';
+
+const SAMPLES = 24;
+
+export interface InspectDatasetOptions extends Omit<DatasetOptions, 'datasetDir'> {
+  /** Reads every record afresh and decodes every image. Faults are then listed, not thrown. */
+  readonly verify?: boolean;
+  /** A PNG file to draw some of the images into, with their labels. */
+  readonly samples?: string;
+  /** Draws the samples as this preprocessing leaves them. */
+  readonly preprocessing?: string;
+  /** By default the side of the dataset's images where they are alike and square, else 224. */
+  readonly imageSize?: number;
+  readonly grayscale?: boolean;
+  /** `eval` by default. */
+  readonly mode?: PreprocessingMode;
+  readonly seed?: number;
+  readonly reporter?: Reporter;
+}
+
+export interface InspectedSplit {
+  /** Those that are sound. */
+  readonly examples: number;
+  readonly shards: number;
+  /** By class id, for the ids that occur. For detection it counts boxes. */
+  readonly labelCounts: Record<string, number>;
+}
+
+export interface DatasetInspection {
+  readonly kind: 'dataset';
+  readonly task: 'classification' | 'detection' | 'unknown';
+  readonly splits: Record<string, InspectedSplit>;
+  readonly labels: readonly string[];
+  /** The kind of each feature, under the name of its field in `tf.train.Feature`, such as `bytes_list`. */
+  readonly features: Record<string, string>;
+  readonly imageKey: string | null;
+  readonly labelKey: string | null;
+  readonly compression: 'none' | 'gzip' | 'zlib' | 'mixed';
+  /** Whether every image was decoded. */
+  readonly verified: boolean;
+  /** Empty unless `verify` or `skipCorrupt` was given. It stops at 10,000 a split, where `faultCount` goes on. */
+  readonly faults: readonly Fault[];
+  readonly faultCount: number;
+  /** The sheet's file, if one was drawn. */
+  readonly samples: string | null;
+}
+
+/** Describes a folder of shards, or one shard: its splits, the balance of its classes and its features. */
+export async function inspectDataset(path: string, options: InspectDatasetOptions = {}): Promise<DatasetInspection> {
+  const { verify = false, samples, reporter } = options;
+  const catalog = await Catalog.open(path, { ...options, name: options.dataset, rescan: verify });
+  const { layout, obstacle } = catalog.detected;
+  const labels = layout.task === 'unknown' ? [] : (await catalog.classes()).labels;
+  const tables = new Map<string, SplitTable>();
+  const splits: [string, InspectedSplit][] = [];
+  for (const split of options.split === undefined ? catalog.splits : [catalog.pickSplit(options.split)]) {
+    let table = await catalog.table(split);
+    if (!verify) catalog.judge(table);
+    else if (layout.image)
+      table = await withoutUndecodable(new ShardedDataset(catalog, split, table, labels), table, reporter);
+    tables.set(split, table);
+    const labelCounts = countLabels(table, layout.task);
+    splits.push([split, { examples: table.labelOf.length, shards: table.shards.length, labelCounts }]);
+  }
+  if (obstacle && splits.some(([, { examples }]) => examples > 0)) reporter?.warn(obstacle.message);
+
+  if (samples !== undefined) {
+    const [split, table] = [...tables].find(([, { labelOf }]) => labelOf.length > 0) ?? [];
+    if (!layout.image || !split || !table) {
+      throw new InputError(
+        'no-images',
+        `There are no images to draw into ${samples}. ${obstacle?.message ?? ''}`.trim(),
+      );
+    }
+    const classes = layout.task === 'classification' ? labels : [];
+    await writeSamples(new ShardedDataset(catalog, split, table, classes), samples, options);
+  }
+  const indexes = [...tables.values()].flatMap(({ shards }) => shards.map(({ index }) => index));
+  const features = [...new Map(indexes.flatMap(({ features }) => [...features]))].sort(([a], [b]) => (a < b ? -1 : 1));
+  const [compression, another] = new Set(indexes.map((index) => index.compression));
+  return {
+    kind: 'dataset',
+    task: layout.task,
+    splits: Object.fromEntries(splits),
+    labels,
+    features: Object.fromEntries(features.map(([key, kind]) => [key, `${kind}_list`])),
+    imageKey: layout.image?.key ?? null,
+    labelKey: layout.labelKey ?? null,
+    compression: another ? 'mixed' : (compression ?? 'none'),
+    verified: verify,
+    faults: [...tables.values()].flatMap(({ faults }) => faults),
+    faultCount: [...tables.values()].reduce((sum, { faultCount }) => sum + faultCount, 0),
+    samples: samples ?? null,
+  };
+}
+
+function countLabels({ labelOf, shards }: SplitTable, task: DatasetInspection['task']): Record<string, number> {
+  const counts: Record<string, number> = {};
+  if (task === 'classification') for (const id of labelOf) counts[id] = (counts[id] ?? 0) + 1;
+  for (const { index } of shards) for (const [id, boxes] of index.boxCounts) counts[id] = (counts[id] ?? 0) + boxes;
+  return counts;
+}
+
+/** Decodes every image, and moves those that fail from the table's examples to its faults. */
+async function withoutUndecodable(
+  dataset: ShardedDataset,
+  table: SplitTable,
+  reporter?: Reporter,
+): Promise<SplitTable> {
+  const failed = new Map<number, Fault>();
+  let done = 0;
+  await eachConcurrently([...table.labelOf.keys()], async (index) => {
+    await dataset
+      .read(index)
+      .then((example) => pixelsOf(example))
+      .catch((error) => failed.set(index, dataset.faultOf(index, error)));
+    reporter?.progress({ task: `verify ${dataset.split}`, done: ++done, total: dataset.numSamples, unit: 'images' });
+  }).finally(() => dataset.close());
+  const isSound = (_: number, index: number) => !failed.has(index);
+  const byPlace = (a: Fault, b: Fault) => (a.file === b.file ? a.offset - b.offset : a.file < b.file ? -1 : 1);
+  return {
+    shards: table.shards,
+    shardOf: table.shardOf.filter(isSound),
+    nthOf: table.nthOf.filter(isSound),
+    labelOf: table.labelOf.filter(isSound),
+    faults: [...table.faults, ...failed.values()].sort(byPlace),
+    faultCount: table.faultCount + failed.size,
+  };
+}
+
+/** Random examples, taken from each class in turn so that rare ones show. */
+function pickSamples(dataset: ShardedDataset, seed: number): number[] {
+  const order = shuffle([...Array(dataset.numSamples).keys()], seededRandom(seed, 'samples'));
+  const seen = new Uint32Array(dataset.numClasses + 1);
+  const turnOf = new Uint32Array(dataset.numSamples);
+  for (const index of order) turnOf[index] = seen[dataset.labelAt(index)]++;
+  const picked = order.sort((a, b) => turnOf[a] - turnOf[b]).slice(0, SAMPLES);
+  return picked.sort((a, b) => dataset.labelAt(a) - dataset.labelAt(b));
+}
+
+async function writeSamples(dataset: ShardedDataset, file: string, options: InspectDatasetOptions): Promise<void> {
+  const { drawSheet, makeTile, visiblePixels } = await import('../datasets/samples-sheet.js');
+  const { preprocessing, mode, seed = 0 } = options;
+  const { height, width } = dataset.imageSize ?? {};
+  const size = options.imageSize ?? (height && height === width ? height : 224);
+  const channels = options.grayscale ? 1 : dataset.channels;
+  const settings = preprocessing === undefined ? undefined : { preprocessing, size, channels, seed, mode };
+  const tiles = [];
+  try {
+    if (!/\.png$/i.test(file)) throw new InputError('bad-samples', `--samples is ${file}. Name a .png file.`);
+    for (const position of pickSamples(dataset, seed)) {
+      const stored = await dataset
+        .read(position)
+        .then((example) => pixelsOf(example, { channels }))
+        .catch((error) => dataset.reportDamage(position, error));
+      if (!stored) continue;
+      const shown = settings
+        ? visiblePixels(preprocessImage(stored, { ...settings, position }).data, new Preprocessor(settings).recipe)
+        : stored;
+      const id = dataset.labelAt(position);
+      const name = dataset.labels[id];
+      tiles.push(
+        await makeTile(shown, name === undefined ? `example ${position}` : name === `${id}` ? name : `${id}: ${name}`),
+      );
+    }
+  } finally {
+    await dataset.close();
+  }
+  await mkdir(dirname(file), { recursive: true });
+  await writeAtomically(file, await drawSheet(tiles));
+}
