@@ -43,9 +43,9 @@ async function loadBest(options: EngineOptions): Promise<Engine> {
   }
 }
 
-async function loadTfjs(options: EngineOptions): Promise<Engine> {
+async function loadTfjs(): Promise<Engine> {
   const { openTfjsEngine } = await import('./tfjs/tfjs-engine.js');
-  return openTfjsEngine(options);
+  return openTfjsEngine();
 }
 
 async function loadNative(options: EngineOptions): Promise<Engine> {

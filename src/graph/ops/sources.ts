@@ -2,6 +2,7 @@ import { defineOp, knownValues, noGradient, sameAsInput } from '../define-op.js'
 import { check, isStatic, type Shape } from '../shapes.js';
 import { Tensor } from '../tensor.js';
 import { type DType, type TensorValue, tensorValue, toNumbers, type ValueLike } from '../values.js';
+import { mapElements } from './kernels/elements.js';
 
 /** A tensor, or a value to make a constant of. */
 export type TensorLike = Tensor | ValueLike;
@@ -107,7 +108,8 @@ const castOp = defineOp<{ DstT: DType }>('Cast', {
   shape: sameAsInput,
   dtype: (_, { DstT }) => DstT,
   gradient: ({ inputs, upstream }) => [cast(upstream, inputs[0].dtype)],
-  tfjs: ([x], { tf, attrs }) => (attrs.DstT === 'bool' ? tf.notEqual(x, 0) : tf.cast(x, tfjsType(attrs.DstT))),
+  tfjs: ([x], { tf, attrs }) =>
+    attrs.DstT === 'bool' ? mapElements(tf, x, (v) => Number(v !== 0), 'bool') : tf.cast(x, tfjsType(attrs.DstT)),
 });
 
 export function cast(x: Tensor, dtype: DType): Tensor {
