@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import type { YAMLError } from 'yaml';
 import { InputError, messageOf } from '../errors.js';
 import { allFlags, commandNames, flagsOf, loadCommand } from './command-files.js';
 import { flagNamed, type Source, type Written } from './command-line.js';
@@ -50,14 +51,19 @@ function dashed(key: string): string {
 
 async function parseConfig(file: string): Promise<Entries> {
   const [{ readText }, { parse }] = await Promise.all([import('../io/text.js'), import('yaml')]);
-  const text = await readText(file, { maxBytes: MAX_BYTES });
+  // Text copied from a web page has no-break spaces where YAML needs plain ones.
+  const text = (await readText(file, { maxBytes: MAX_BYTES })).replace(/(?<=^|:)[ \u00a0]+/gm, (gap) =>
+    ' '.repeat(gap.length),
+  );
   let content: unknown;
   try {
     // JSON is YAML too. Every value is kept as text, for its flag to read as it would on the command line.
     content = parse(text, { schema: 'failsafe', customTags: ['null'], merge: true, logLevel: 'error' }) ?? {};
   } catch (error) {
     const cause = messageOf(error).split('\n')[0]?.replace(/:$/, '');
-    throw new InputError('bad-config', `${file} is not valid YAML or JSON: ${cause}.`);
+    const line = text.split('\n')[((error as YAMLError).linePos?.[0].line ?? 0) - 1]?.trim().slice(0, 60);
+    const quote = line ? ` That line reads "${line}".` : '';
+    throw new InputError('bad-config', `${file} is not valid YAML or JSON: ${cause}.${quote}`);
   }
   if (isPlain(content)) throw new InputError('bad-config', `${file} must hold settings such as "steps: 100".`);
   return Object.entries(content as object);

@@ -26,4 +26,8 @@ class ExamplesFirst extends CommandHelp {
 /** oclif finds this class through package.json. */
 export default class SlimHelp extends Help {
   protected override CommandHelpClass = ExamplesFirst;
+
+  constructor(...[config, options]: ConstructorParameters<typeof Help>) {
+    super(config, { ...options, flagSortOrder: 'none' });
+  }
 }

@@ -15,6 +15,7 @@ test.each([
   ['in Windows-1252', Buffer.from(CLEAN, 'latin1')],
   ['with CRLF and blank rows', CLEAN.replaceAll('\n', '\r\n\r\n')],
   ['with other spellings', 'datasetDir: données/été\nLearning Rate: "1e-2"\nEXCLUDE: a, b\nuse_grayscale: Yes'],
+  ['with no-break spaces', CLEAN.replaceAll(': ', ':\u00a0')],
   ['with an empty setting', `${CLEAN}steps:\n`],
   ['as JSON with tabs', JSON.stringify({ $schema: 'slimts.schema.json', ...OPTIONS }, null, '\t')],
 ])('reads a config file %s', async (_, content) => {
@@ -48,7 +49,7 @@ test.each([
   ['batch-size: 1\nbatchSize: 2', 'repeats'],
   ['steps: 1\nsteps: 2', 'line 2'],
   ['steps = 1', 'must hold settings such as'],
-  ['My settings\nsteps: 1', 'not valid YAML or JSON'],
+  ['My settings\nsteps: 1', 'That line reads "My settings"'],
   ['dataset-dir: "C:\\new"', 'no control character'],
   ['config: other.yaml', 'cannot name another'],
   [`# ${'x'.repeat(2 ** 18)}`, 'larger than the limit'],

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Config } from '@oclif/core';
 import { SlimCommand } from '../../dist/cli/slim-command.js';
-import * as errors from '../../dist/errors.js';
+import { InputError, NonFiniteLossError, RunLockedError, SlimError, ThresholdError } from '../../dist/errors.js';
 import { writeAtomically } from '../../dist/io/atomic-write.js';
 
 const ENDINGS = {
@@ -13,6 +13,7 @@ const ENDINGS = {
   write: (_, path) => writeAtomically(path, 'text'),
   touch: (_, path) => writeFileSync(path, ''),
   throw(_, type) {
+    const errors = { InputError, NonFiniteLossError, RunLockedError, SlimError, ThresholdError };
     throw new errors[type]('some-code', 'The cause.');
   },
   async wait({ signal, reporter }) {

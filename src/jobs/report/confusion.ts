@@ -6,8 +6,8 @@ import { table } from './table.js';
 
 /** More classes than this are drawn as a picture. */
 const TABLE_CLASSES = 20;
-/** More classes than this share pixels. */
-const PICTURE_SIDE = 1024;
+/** More classes than this share cells, which would otherwise be too small to see. */
+const PICTURE_SIDE = 200;
 const PAIRS = 15;
 const [RIGHT, WRONG] = [
   [43, 125, 214],
@@ -15,6 +15,7 @@ const [RIGHT, WRONG] = [
 ];
 
 export function confusionMatrix(evaluation: EvaluateResult): Markup {
+  if (evaluation.confusion.length === 0) return markup`<p class="hint">There are too many classes for a matrix.</p>`;
   return evaluation.perClass.length <= TABLE_CLASSES
     ? asTable(evaluation)
     : markup`${asPicture(evaluation)}${commonestPairs(evaluation)}`;
@@ -54,7 +55,7 @@ function asPicture({ perClass, confusion }: EvaluateResult): Markup {
   const png = encodePng({ height: side, width: side, channels: 4, data }).toString('base64');
   return markup`<p class="hint">Rows are the ${formatNumber(perClass.length)} true classes, in order, and columns are
 predictions. Blue is right and orange is wrong.</p>
-<img class="heat ${side <= 300 && 'sharp'}" alt="The confusion matrix" src="data:image/png;base64,${png}">`;
+<img class="heat" alt="The confusion matrix" src="data:image/png;base64,${png}">`;
 }
 
 function commonestPairs({ perClass, confusion }: EvaluateResult): Markup | false {

@@ -187,7 +187,9 @@ function settings(runs: readonly RunView[]): Content {
       examples: dataset?.examples,
     };
     const evaluated = { evaluatedCheckpoint: evaluation?.checkpoint, evaluatedWeights: evaluation?.weights };
-    const entries = Object.entries({ ...options, ...rest, ...data, ...evaluated }).filter(([, value]) => value != null);
+    const entries = Object.entries({ ...options, request: undefined, ...rest, ...data, ...evaluated }).filter(
+      ([, value]) => value != null,
+    );
     return new Map(entries.map(([key, value]) => [key, settingText(value)]));
   });
   const keys = [...new Set(all.flatMap((each) => [...each.keys()]))].sort();

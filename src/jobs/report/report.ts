@@ -75,5 +75,5 @@ async function viewRun(dir: string, options: Omit<ReportOptions, 'runs' | 'out'>
     return { ...view, notes: [...notes, `This run could not be evaluated. ${messageOf(error)}`] };
   }
   const { withPictures } = await import('./pictures.js');
-  return { ...view, evaluation, mistakes: await withPictures(evaluation, { ...record?.settings, ...options }) };
+  return { ...view, evaluation, mistakes: await withPictures(evaluation, given, record && { dir, record }) };
 }

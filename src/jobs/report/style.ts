@@ -65,12 +65,13 @@ tbody th { min-width: 7em; }
 .matrix { min-width: 0; }
 .matrix th { min-width: 0; border: 0; white-space: nowrap; }
 .matrix th span { display: block; overflow: hidden; text-overflow: ellipsis; max-inline-size: min(14em, 30vw); }
-.matrix thead span { margin: auto; writing-mode: vertical-rl; transform: rotate(180deg); text-align: left; }
+.matrix thead span { margin: auto; writing-mode: vertical-rl; text-orientation: sideways;
+  transform: rotate(180deg); text-align: left; }
 .matrix td { padding: 0; border: 1px solid var(--rule); text-align: center; white-space: nowrap; }
 .matrix td span { display: block; min-width: clamp(34px, 4vw, 42px); padding: 8px 4px; }
 .none { color: var(--faint); }
 .heat { display: block; width: min(100%, 640px); margin-bottom: 12px; border: 1px solid var(--rule); }
-.sharp, .mistakes img { image-rendering: pixelated; }
+.heat, .mistakes [src^='data:image/png'] { image-rendering: pixelated; }
 
 .mistakes { display: grid; grid-template-columns: repeat(auto-fill, minmax(140px, 1fr)); gap: 16px 12px; font-size: 13px; }
 .mistakes img { display: block; width: 100%; aspect-ratio: 1; margin-bottom: 6px; border-radius: 6px;

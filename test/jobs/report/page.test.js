@@ -139,7 +139,7 @@ test('a thousand classes and a long log make a page of under 1 MB', async (conte
   );
   const { page, html, texts } = await open(context, [await runView('runs/big', { steps: 100_000, evaluation })]);
   expect(html.length).toBeLessThan(1e6);
-  expect(await page.$eval('.heat', (image) => image.naturalWidth)).toBe(1000);
+  expect(await page.$eval('.heat', (image) => image.naturalWidth)).toBe(200);
   expect(await texts('.pairs tbody tr:first-child > *')).toEqual(['class 777', 'class 3', '50']);
   expect(await page.locator('.classes tbody th').first().textContent()).toBe('class 777');
   expect(await page.locator('details .classes tbody tr').count()).toBe(1000);
