@@ -77,8 +77,11 @@ export function defineLayer<A extends unknown[], O extends LayerOptions, R exten
         check(spec.anyType || x.dtype.startsWith('float'), 'the input must be float, so cast it');
         const { activationFn, outputsCollections } = settings;
         check(!activationFn || typeof activationFn === 'function', 'activationFn must be a function or null');
-        const finish = (y: Tensor) =>
-          collectNamedOutputs(outputsCollections, scope, activationFn ? activationFn(y) : y);
+        const finish = (y: Tensor): Tensor => {
+          const output = activationFn ? activationFn(y) : y;
+          check(output instanceof Tensor, 'activationFn must give a tensor');
+          return collectNamedOutputs(outputsCollections, scope, output);
+        };
         const result = build(settings, x, ...(required as A));
         return (result instanceof Tensor ? finish(result) : { ...result, output: finish(result.output) }) as R;
       });
