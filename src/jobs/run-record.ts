@@ -30,6 +30,8 @@ export interface RunRecord {
   };
   /** The job's options, resolved. */
   readonly settings: Readonly<Record<string, unknown>>;
+  /** The engine that last trained it. */
+  readonly engine?: 'native' | 'tfjs';
   /** The checkpoint that the run was fine-tuned from. */
   readonly source?: string;
   /** ISO 8601. */
@@ -57,6 +59,7 @@ const RECORD_RULES: Record<keyof RunRecord, Rule> = {
   seed: COUNT,
   dataset: OBJECT,
   settings: OBJECT,
+  engine: OPTIONAL_TEXT,
   source: OPTIONAL_TEXT,
   createdAt: TEXT,
 };

@@ -26,6 +26,11 @@ export interface StepResult<F> {
 
 export const DIVERGENCE_ADVICE = 'Lower the learning rate, clip the gradients, or look for NaN in the input.';
 
+export function checkFinite(loss: number, step: number): number {
+  if (Number.isFinite(loss)) return loss;
+  throw new NonFiniteLossError('non-finite-loss', `The loss became ${loss} at step ${step}. ${DIVERGENCE_ADVICE}`);
+}
+
 /** Runs global steps. Batches and random numbers depend only on the step, so a resumed run continues exactly. */
 export class TrainStepper {
   readonly #session: Session;
@@ -84,9 +89,7 @@ export class TrainStepper {
     this.#isMidStep = false;
 
     const step = ++this.#step;
-    const loss = toScalar(value);
-    if (Number.isFinite(loss)) return { step, loss, fetched };
-    throw new NonFiniteLossError('non-finite-loss', `The loss became ${loss} at step ${step}. ${DIVERGENCE_ADVICE}`);
+    return { step, loss: checkFinite(toScalar(value), step), fetched };
   }
 
   /** The loss of the present weights on the batch that was trained on last. */

@@ -1,0 +1,1 @@
+export const REWRITE_NAMES = [] as const;

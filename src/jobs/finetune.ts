@@ -1,0 +1,17 @@
+import type { TrainOptions } from './options.js';
+import type { FinetuneResult } from './results.js';
+import { netVariables, trainedNames } from './training/net-variables.js';
+import { runTraining } from './training/run-training.js';
+
+/** Like `trainJob`, but it starts from a checkpoint, by default the newest run's, and trains what it excludes. */
+export async function finetuneJob(options: TrainOptions = {}): Promise<FinetuneResult> {
+  const { result, plan } = await runTraining(options, true);
+  const { classifier, recipe, warmStart } = plan;
+  const isUnfrozen = result.globalStep > (recipe.unfreezeAt ?? Infinity);
+  return {
+    ...result,
+    restored: warmStart?.restored ?? netVariables(classifier).map(({ name }) => name),
+    excluded: warmStart?.excluded ?? [],
+    trained: trainedNames(classifier, isUnfrozen ? {} : recipe),
+  };
+}

@@ -1,0 +1,93 @@
+import type { Dataset } from '../datasets/dataset.js';
+import { type ImageBatch, ImageLoader } from '../datasets/image-loader.js';
+import { Session, type SessionOptions } from '../engines/session.js';
+import { Graph } from '../graph/graph.js';
+import { placeholder } from '../graph/ops/sources.js';
+import { neededOperations } from '../graph/subgraph.js';
+import { type Tensor, Variable } from '../graph/tensor.js';
+import type { NetDefinition } from '../nets/definition.js';
+import type { Reporter } from '../reporter.js';
+import { Tally } from './tally.js';
+
+export const DEFAULT_EVAL_BATCH = 32;
+
+/** A net, with the input and the number of classes that it is built for. */
+export interface Classifier {
+  readonly net: NetDefinition;
+  readonly imageSize: number;
+  readonly channels: number;
+  readonly preprocessing: string;
+  readonly numClasses: number;
+}
+
+export interface ScoreOptions {
+  readonly batchSize: number;
+  readonly maxNumBatches?: number;
+  /** The classifier's class for each of the dataset's. The same by default. */
+  readonly classOf?: readonly number[];
+  readonly mistakes?: number;
+  /** Called before each batch. It may throw, to give up. */
+  readonly beforeBatch?: () => void;
+  readonly reporter?: Reporter;
+}
+
+/** Runs a classifier over a split, each example exactly once. */
+export class Scorer {
+  readonly session: Session;
+  readonly variables: readonly Variable[];
+  readonly #classifier: Classifier;
+  readonly #images: Tensor;
+  readonly #logits: Tensor;
+
+  static async open(classifier: Classifier, options: SessionOptions): Promise<Scorer> {
+    const { net, imageSize, channels, numClasses } = classifier;
+    const graph = new Graph();
+    const [images, logits] = graph.build(() => {
+      const input = placeholder([null, imageSize, imageSize, channels], { name: 'images' });
+      return [input, net.build(input, { numClasses, isTraining: false }).logits];
+    });
+    return new Scorer(classifier, await Session.open(graph, options), images, logits);
+  }
+
+  private constructor(classifier: Classifier, session: Session, images: Tensor, logits: Tensor) {
+    this.session = session;
+    // An auxiliary head plays no part, so a checkpoint need not have it.
+    this.variables = neededOperations([logits]).flatMap(({ outputs }) => outputs.filter((x) => x instanceof Variable));
+    this.#classifier = classifier;
+    this.#images = images;
+    this.#logits = logits;
+  }
+
+  async score(dataset: Dataset, options: ScoreOptions): Promise<Tally> {
+    const { batchSize, maxNumBatches = Infinity, classOf, reporter } = options;
+    const { imageSize: size, channels, preprocessing, numClasses } = this.#classifier;
+    const { decoder } = this.session;
+    const loader = new ImageLoader(dataset, { preprocessing, size, channels: channels as 1 | 3, decoder, cacheMb: 0 });
+    const total = Math.min(dataset.numSamples, batchSize * maxNumBatches);
+    const load = (first: number): Promise<ImageBatch> => {
+      const indices = Array.from({ length: Math.max(0, Math.min(batchSize, total - first)) }, (_, i) => first + i);
+      const batch = loader.load(indices.map((index) => ({ index, position: index, mode: 'eval' })));
+      batch.catch(() => {});
+      return batch;
+    };
+
+    const tally = new Tally(numClasses, options.mistakes);
+    let next = load(0);
+    try {
+      for (let first = 0; first < total; first += batchSize) {
+        options.beforeBatch?.();
+        const { images, labels, substituted } = await next;
+        next = load(first + batchSize);
+        const logits = (await this.session.run(this.#logits, { feeds: [[this.#images, images]] })).data as Float32Array;
+        for (const [row, label] of labels.data.entries()) {
+          if (substituted.includes(row)) continue;
+          tally.add(first + row, classOf?.[label] ?? label, logits.subarray(row * numClasses, (row + 1) * numClasses));
+        }
+        reporter?.progress({ task: 'eval', done: first + labels.data.length, total, unit: 'image' });
+      }
+    } finally {
+      await next.catch(() => {});
+    }
+    return tally;
+  }
+}

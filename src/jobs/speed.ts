@@ -1,0 +1,26 @@
+import { REWRITE_NAMES } from '../engines/rewrites/names.js';
+import type { SessionOptions } from '../engines/session.js';
+import { InputError } from '../errors.js';
+import type { JobOptions, SpeedOptions } from './options.js';
+
+const INPUT_SPEED_UPS = ['feature-cache', 'image-cache', 'cropped-decode', 'scaled-decode'] as const;
+
+/** Everything that `disable` can name, beside `all`. */
+export const SPEED_UPS: readonly string[] = [...REWRITE_NAMES, ...INPUT_SPEED_UPS];
+
+export function isEnabled({ disable = [] }: SpeedOptions, name: (typeof INPUT_SPEED_UPS)[number]): boolean {
+  return !disable.includes(name) && !disable.includes('all');
+}
+
+export function checkSpeedUps({ disable = [] }: SpeedOptions): void {
+  const unknown = disable.find((name) => name !== 'all' && !SPEED_UPS.includes(name));
+  if (unknown === undefined) return;
+  throw new InputError('unknown-speed-up', `--disable ${unknown} is unknown. Choose all, or ${SPEED_UPS.join(', ')}.`);
+}
+
+export function sessionOptions(options: JobOptions & SpeedOptions): SessionOptions {
+  const { engine, threads, reporter, precision, disable = [] } = options;
+  checkSpeedUps(options);
+  const disabledRewrites = disable.filter((name) => !INPUT_SPEED_UPS.some((other) => other === name));
+  return { engine, threads, reporter, precision, disabledRewrites };
+}

@@ -1,0 +1,45 @@
+import { statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { BEST_FOLDER } from '../checkpoints/open.js';
+import { InputError } from '../errors.js';
+import { checkpointsIterator, waitForNewCheckpoint } from '../training/checkpoints-iterator.js';
+import { withEvaluator } from './evaluate.js';
+import type { WatchOptions } from './options.js';
+import type { EvaluateResult, WatchResult } from './results.js';
+import { newestRun } from './run-record.js';
+
+/** Evaluates a run's newest checkpoint, and then each new one once. The run need not exist yet. */
+export async function watchJob(options: WatchOptions = {}): Promise<WatchResult> {
+  const { reporter, signal } = options;
+  const run = folderOf(options.checkpoint ?? (await newestRun()));
+  const dir = options.best && basename(run) !== BEST_FOLDER ? join(run, BEST_FOLDER) : run;
+  const noCheckpoint = () => {
+    signal?.throwIfAborted();
+    const message = `No checkpoint appeared in ${dir} within --timeout. Is that the trainer's --train-dir?`;
+    return new InputError('checkpoint-not-found', message);
+  };
+  reporter?.info(`Watching ${dir} for checkpoints`);
+  if (!(await waitForNewCheckpoint(dir, undefined, options))) throw noCheckpoint();
+
+  return withEvaluator({ ...options, checkpoint: dir }, async (evaluate) => {
+    const evaluations: WatchResult['evaluations'][number][] = [];
+    let last: EvaluateResult | undefined;
+    try {
+      for await (const checkpoint of checkpointsIterator(dir, options)) {
+        last = await evaluate(checkpoint);
+        const { globalStep, metrics } = last;
+        evaluations.push({ checkpoint: checkpoint.path, globalStep, metrics });
+        reporter?.info(`Step ${globalStep}: accuracy ${metrics.accuracy.toFixed(4)}`, { globalStep, ...metrics });
+      }
+    } catch (error) {
+      if (!signal?.aborted) throw error;
+    }
+    if (!last) throw noCheckpoint();
+    return { ...last, evaluations };
+  });
+}
+
+function folderOf(pointer: string): string {
+  const isFile = (path: string) => statSync(path, { throwIfNoEntry: false })?.isFile();
+  return isFile(pointer) || isFile(`${pointer}.index`) ? dirname(pointer) : pointer;
+}
