@@ -7,9 +7,10 @@ import { extractArchive } from '../io/archive.js';
 import { cachePath } from '../io/cache-dir.js';
 import { type DownloadOptions, downloadCached, downloadFile } from '../io/download.js';
 import { parseUrl } from '../io/download-request.js';
-import type { Reporter } from '../reporter.js';
 import { dataFileOf, V2_SUFFIX } from './file-names.js';
 import { countShards } from './formats/v2.js';
+
+export type FetchOptions = Pick<DownloadOptions, 'reporter' | 'signal'>;
 
 const HUB = 'https://huggingface.co';
 
@@ -27,23 +28,23 @@ function isAbsent(error: unknown): error is InputError {
 }
 
 /** Unpacks an archive into the cache, once for as long as the archive stays the same. */
-export async function unpackCached(archive: string, reporter: Reporter): Promise<string> {
+export async function unpackCached(archive: string, options: FetchOptions): Promise<string> {
   const { size, mtimeMs } = await stat(archive);
   const folder = cacheFolder(resolve(archive), size, mtimeMs);
-  if (!existsSync(folder)) await extractArchive(archive, folder, { reporter });
+  if (!existsSync(folder)) await extractArchive(archive, folder, options);
   return folder;
 }
 
 /** Downloads a file into the cache. The address of a V2 checkpoint's prefix, or of any of its files, brings them all. */
-export async function downloadFromUrl(address: string, reporter: Reporter): Promise<string> {
+export async function downloadFromUrl(address: string, options: FetchOptions): Promise<string> {
   const url = parseUrl(address);
   const remote = url.pathname.replace(V2_SUFFIX, '');
   const at = (pathname: string) => Object.assign(new URL(url), { pathname }).href;
   const prefix = join(cacheFolder(at(remote)), posix.basename(remote).replace(/[^\w.-]|^\.*$/g, '_'));
-  const downloadIndex = () => downloadOnce(at(`${remote}.index`), `${prefix}.index`, { reporter });
+  const downloadIndex = () => downloadOnce(at(`${remote}.index`), `${prefix}.index`, options);
   if (remote === url.pathname && !existsSync(`${prefix}.index`)) {
     try {
-      return await downloadCached(address, { reporter });
+      return await downloadCached(address, options);
     } catch (error) {
       // A prefix is no file.
       if (!isAbsent(error)) throw error;
@@ -53,13 +54,13 @@ export async function downloadFromUrl(address: string, reporter: Reporter): Prom
   await downloadIndex();
   const count = await countShards(prefix);
   for (let shard = 0; shard < count; shard++) {
-    await downloadOnce(at(dataFileOf(remote, shard, count)), dataFileOf(prefix, shard, count), { reporter });
+    await downloadOnce(at(dataFileOf(remote, shard, count)), dataFileOf(prefix, shard, count), options);
   }
   return prefix;
 }
 
 /** Downloads the weights and the configuration of `hf:OWNER/NAME[@REVISION]`, and gives the path of the weights. */
-export async function downloadFromHub(pointer: string, reporter: Reporter): Promise<string> {
+export async function downloadFromHub(pointer: string, options: FetchOptions): Promise<string> {
   const [, repository, revision = 'main'] =
     /^hf:(?:\/\/)?(\w[\w.-]*\/\w[\w.-]*)(?:@(\w[\w./-]*))?$/.exec(pointer) ?? [];
   if (!repository) {
@@ -71,7 +72,7 @@ export async function downloadFromHub(pointer: string, reporter: Reporter): Prom
   const headers: Record<string, string> = HF_TOKEN ? { authorization: `Bearer ${HF_TOKEN}` } : {};
   const folder = cacheFolder(base);
   for (const name of ['config.json', 'model.safetensors']) {
-    await downloadOnce(`${base}/${name}`, join(folder, name), { headers, reporter }).catch((cause) => {
+    await downloadOnce(`${base}/${name}`, join(folder, name), { ...options, headers }).catch((cause) => {
       if (!isAbsent(cause)) throw cause;
       const message = `The hub has no ${name} for ${pointer}. Check the name; a private model needs HF_TOKEN.`;
       throw new InputError(cause.code, message, { cause });

@@ -17,8 +17,8 @@ interface HubConfig {
   readonly downsample_in_bottleneck?: unknown;
 }
 
-/** By the number of convolutions, shortcuts aside, plus the head. */
-const DEPTHS = [18, 34, 50];
+/** By the net's depth: its convolutions, shortcuts aside, and its head. */
+const UNIT_SCOPES: Readonly<Record<number, string>> = { 18: 'basic_v1', 34: 'basic_v1', 50: 'bottleneck_v1' };
 const BATCH_NORM: Readonly<Record<string, string>> = {
   weight: 'gamma',
   bias: 'beta',
@@ -30,13 +30,16 @@ const BATCH_NORM: Readonly<Record<string, string>> = {
 export async function asSlimResnet(contents: Contents, dir: string): Promise<Contents> {
   const named = [...contents.tensors]
     .filter(([name]) => !name.endsWith('.num_batches_tracked'))
-    .map(([name, tensor]) => ({ name: slimName(torchvisionName(name)), tensor }));
-  const depth = 1 + named.filter(({ name }) => /conv\d\/weights$/.test(name ?? '')).length;
-  if (!DEPTHS.includes(depth) || named.some(({ name }) => !name)) return contents;
+    .map(([name, tensor]) => ({ name: torchvisionName(name), tensor }));
+  const depth = 1 + named.filter(({ name }) => /conv\d\.weight$/.test(name)).length;
+  const unitScope = UNIT_SCOPES[depth];
+  if (!unitScope || named.some(({ name }) => !slimName(name, unitScope))) return contents;
   const config = await readConfig(join(dir, 'config.json'));
   if (!isPlain(config)) return contents;
   const model = `resnet_torch_${depth}`;
-  const tensors = new Map(named.map(({ name, tensor }) => [`${model}/${name}`, inSlimLayout(tensor)]));
+  const tensors = new Map(
+    named.map(({ name, tensor }) => [`${model}/${slimName(name, unitScope)}`, inSlimLayout(tensor)]),
+  );
   return { tensors, hints: hintsOf(config) };
 }
 
@@ -52,12 +55,12 @@ function torchvisionName(name: string): string {
     .replace(/^classifier\.1\./, 'fc.');
 }
 
-function slimName(name: string): string | undefined {
+function slimName(name: string, unitScope: string): string | undefined {
   if (name === 'fc.weight') return 'logits/weights';
   if (name === 'fc.bias') return 'logits/biases';
   const pattern = /^(?:layer(\d)\.(\d+)\.)?(?:(conv|bn)(\d)|downsample\.([01]))\.(\w+)$/;
   const [, block, unit, kind, place, shortcut, leaf] = pattern.exec(name) ?? [];
-  const scope = block ? `block${block}/unit_${Number(unit) + 1}/` : '';
+  const scope = block ? `block${block}/unit_${Number(unit) + 1}/${unitScope}/` : '';
   const layer = scope + (shortcut ? 'shortcut' : `conv${place}`);
   if (kind === 'conv' || shortcut === '0') return leaf === 'weight' ? `${layer}/weights` : undefined;
   return Object.hasOwn(BATCH_NORM, leaf) ? `${layer}/BatchNorm/${BATCH_NORM[leaf]}` : undefined;

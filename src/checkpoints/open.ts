@@ -6,7 +6,7 @@ import { isArchive } from '../io/archive.js';
 import { isUrl } from '../io/download.js';
 import { type Reporter, silentReporter } from '../reporter.js';
 import type { Checkpoint, CheckpointHints } from './checkpoint.js';
-import { downloadFromHub, downloadFromUrl, unpackCached } from './fetch.js';
+import { downloadFromHub, downloadFromUrl, type FetchOptions, unpackCached } from './fetch.js';
 import { STATE_FILE } from './file-names.js';
 import { listCheckpoints, openNewestWhole } from './folder.js';
 import { findFiles, isFile, openFiles } from './open-files.js';
@@ -15,6 +15,8 @@ import { searchFolder } from './search-folder.js';
 
 export interface OpenCheckpointOptions {
   readonly reporter?: Reporter;
+  /** Ends a download or the unpacking of an archive. */
+  readonly signal?: AbortSignal;
   /** Open a run's best checkpoint in place of its newest. */
   readonly best?: boolean;
 }
@@ -27,8 +29,8 @@ export const BEST_FOLDER = 'best';
  * archive, a URL, the name of a published checkpoint, or `hf:OWNER/NAME`.
  */
 export async function openCheckpoint(pointer: string, options: OpenCheckpointOptions = {}): Promise<Checkpoint> {
-  const { reporter = silentReporter, best = false } = options;
-  const { path, hints } = await onDisk(pointer, reporter);
+  const { reporter = silentReporter, best = false, signal } = options;
+  const { path, hints } = await onDisk(pointer, { reporter, signal });
   const found = isFolder(path) ? await searchFolder(path, reporter) : path;
   const folder = best ? await bestFolder(isFolder(found) ? found : dirname(found), pointer) : isFolder(found) && found;
   const checkpoint = folder ? await openNewestWhole(folder, { reporter }) : await openFiles(found);
@@ -37,18 +39,18 @@ export async function openCheckpoint(pointer: string, options: OpenCheckpointOpt
 }
 
 /** Gives a folder, a prefix or a file, after any downloading and unpacking. Local files outrank published names. */
-async function onDisk(pointer: string, reporter: Reporter): Promise<{ path: string; hints?: CheckpointHints }> {
-  if (pointer.startsWith('hf:')) return { path: await downloadFromHub(pointer, reporter) };
-  if (isUrl(pointer)) return onDisk(await downloadFromUrl(pointer, reporter), reporter);
+async function onDisk(pointer: string, options: FetchOptions): Promise<{ path: string; hints?: CheckpointHints }> {
+  if (pointer.startsWith('hf:')) return { path: await downloadFromHub(pointer, options) };
+  if (isUrl(pointer)) return onDisk(await downloadFromUrl(pointer, options), options);
   if ([STATE_FILE, 'saved_model.pb', 'run.json'].includes(basename(pointer)) && isFile(pointer)) {
     return { path: dirname(pointer) };
   }
-  if (await isArchive(pointer)) return { path: await unpackCached(pointer, reporter), hints: hintsOfFileName(pointer) };
+  if (await isArchive(pointer)) return { path: await unpackCached(pointer, options), hints: hintsOfFileName(pointer) };
   if (isFolder(pointer)) return { path: pointer };
   const path = pointer && (await findFiles(pointer));
   if (path) return { path };
   if (!PUBLISHED.has(pointer)) throw notFound(pointer, await listCheckpoints(dirname(pointer)));
-  const { dir, model, imageSize, preprocessing } = await downloadPublished(pointer, { reporter });
+  const { dir, model, imageSize, preprocessing } = await downloadPublished(pointer, options);
   return { path: dir, hints: { model, imageSize, preprocessing } };
 }
 

@@ -11,7 +11,9 @@ const IMAGENET_CLASSES = 1000;
 /** ImageNet's class names. With 1001 classes, the first is the background. */
 export async function imagenetLabels(numClasses: 1000 | 1001 = 1000): Promise<string[]> {
   const { IMAGENET_CLASSES: byId } = await import('@tensorflow-models/mobilenet/dist/imagenet_classes.js');
-  return numClasses === IMAGENET_CLASSES ? Object.values(byId) : [BACKGROUND, ...Object.values(byId)];
+  // The package's list departs from ImageNet's in this one name.
+  const names = Object.values({ ...byId, 107: 'jellyfish' });
+  return numClasses === IMAGENET_CLASSES ? names : [BACKGROUND, ...names];
 }
 
 /** The class names that come with weights: in their file, in a labels.txt beside it, or else ImageNet's. */

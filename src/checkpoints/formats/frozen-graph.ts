@@ -59,7 +59,7 @@ function weightsAmong(constants: ReadonlyMap<string, Constant>, nodes: readonly 
 
 function hintsOf(nodes: readonly Node[], constants: ReadonlyMap<string, Constant>): CheckpointHints {
   const text = (name: string) => constants.get(name)?.stringVal.map((bytes) => Buffer.from(bytes).toString());
-  const input = nodes.find(({ op, attr }) => op === 'Placeholder' && attr.shape?.shape?.dim.length === 4);
+  const input = nodes.find(({ op, attr }) => op.startsWith('Placeholder') && attr.shape?.shape?.dim.length === 4);
   const [, height, width] = input?.attr.shape?.shape?.dim.map(({ size }) => Number(size)) ?? [];
   const model = text(HINT_NODES.model)?.[0];
   return {

@@ -16,6 +16,8 @@ export const SHARD_NAME = /^weights-[0-9a-f]{8}-\d+of\d+\.bin$/;
 export const encodeTfjsModel: Encoder = ({ input, probabilities, logits, labels, recipe }) => {
   const weights = new Map<string, TensorValue>();
   const nodes = sortedNodes([probabilities.node, logits.node]).map((node) => {
+    // TensorFlow.js expects this attribute, which TensorFlow has a default for.
+    if (node.op.includes('Conv2')) node.attrs.dilations ??= [1, 1, 1, 1];
     if (node.op !== 'Const') return node;
     const { tensor } = node.attrs.value as { tensor: TensorValue };
     const dtype = tfjsType(tensor.dtype);
