@@ -65,15 +65,17 @@ export class Session {
     return this.#inTurn(async () => {
       const wanted = new Set<Tensor | Operation>();
       mapFetches(fetches, (item) => wanted.add(this.#own(item)));
-      const tensors = [...wanted].filter((item) => item instanceof Tensor);
-      const targets = [...wanted].filter((item) => item instanceof Operation);
       const feeds = this.#checked(options.feeds ?? []);
+      // TensorFlow refuses to fetch a tensor that is fed.
+      const tensors = [...wanted].filter((item) => item instanceof Tensor).filter((tensor) => !feeds.has(tensor));
+      const targets = [...wanted].filter((item) => item instanceof Operation);
       const plan = this.#plan({ feeds: [...feeds.keys()], fetches: tensors, targets });
       await this.#initialize(plan.variables.filter((variable) => !this.#assigned.has(variable)));
       const given = [...feeds.values()];
       if (plan.isRandom) given.push(tensorValue(options.step ?? this.#randomRuns++, { dtype: 'int32' }));
       const values = await plan.execute(given);
       const byTensor = new Map<unknown, TensorValue>(tensors.map((tensor, i) => [tensor, values[i]]));
+      for (const [tensor, value] of feeds) byTensor.set(tensor, value);
       return mapFetches(fetches, (item) => byTensor.get(item));
     });
   }

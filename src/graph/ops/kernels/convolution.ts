@@ -25,7 +25,7 @@ export function backendKernels(forward: string, toInput: string, toFilter: strin
   };
 }
 
-export const CONV_3D = backendKernels('Conv3D', 'Conv3DBackpropInputV2', 'Conv3DBackpropFilterV2');
+const BACKEND_3D = backendKernels('Conv3D', 'Conv3DBackpropInputV2', 'Conv3DBackpropFilterV2');
 const BACKEND = backendKernels('Conv2D', 'Conv2DBackpropInput', 'Conv2DBackpropFilter');
 
 function isPointwise(filterShape: readonly number[], { strides }: WindowAttrs): boolean {
@@ -46,6 +46,17 @@ export function spreadOut(tf: Tf, inputShape: number[], window: number[], dy: Va
     return takeAlong(tf, y, i + 1, from);
   }, dy);
 }
+
+/** WebAssembly's own input gradient is wrong, so there it is a forward convolution. */
+export const CONV_3D: ConvolutionKernels = {
+  ...BACKEND_3D,
+  toInput(tf, inputShape, filter, dy, attrs) {
+    if (!isWasm(tf)) return BACKEND_3D.toInput(tf, inputShape, filter, dy, attrs);
+    const spread = spreadOut(tf, inputShape, filter.shape.slice(0, 3), dy, attrs);
+    const flipped = tf.transpose(reversed(tf, filter, [0, 1, 2]), [0, 1, 2, 4, 3]);
+    return BACKEND_3D.forward(tf, spread, flipped, { strides: [1, 1, 1, 1, 1], padding: 'VALID' });
+  },
+};
 
 /** WebAssembly has no filter gradient and a slow input gradient, so there both are forward convolutions. */
 export const CONV_2D: ConvolutionKernels = {
