@@ -17,7 +17,7 @@ export function progressLine(progress: Progress, secondsLeft: number | undefined
   const { task, done, total, unit, fields = {} } = progress;
   const count = total === undefined ? amount(done, unit) : `${amount(done, unit)}/${amount(total, unit)}`;
   const parts = [
-    /^bytes?$/.test(unit) ? count : `${count} ${unit}`,
+    /^bytes?$/.test(unit) ? count : unit.endsWith('s') ? `${count} ${unit}` : `${unit} ${count}`,
     ...Object.entries(fields).flatMap(([name, value]) => (value === undefined ? [] : [field(name, value)])),
     ...(secondsLeft === undefined ? [] : [`${formatDuration(secondsLeft)} left`]),
   ];
