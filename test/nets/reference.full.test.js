@@ -1,0 +1,30 @@
+import { describe, test } from 'vitest';
+import { needShared } from '../support/needs.js';
+import { expectValues, QUICK, REFERENCE_NAMES, referenceNet } from './reference.js';
+
+const NAMES = {
+  native: REFERENCE_NAMES.filter((name) => !QUICK.includes(name)),
+  // One of each family that the quick suite leaves out.
+  tfjs: [
+    'alexnet_v2',
+    'overfeat',
+    'vgg_a',
+    'inception_v2',
+    'inception_v3',
+    'inception_v4',
+    'inception_resnet_v2',
+    'resnet_v1_50.output_stride_16',
+    'mobilenet_v2_035',
+    'mobilenet_v3_small',
+    'nasnet_mobile',
+    'pnasnet_mobile',
+  ],
+};
+
+describe.each(Object.keys(NAMES))('on %s', (engine) => {
+  test.for(NAMES[engine])("%s gives TF-Slim's values", async (name, context) => {
+    needShared(context);
+    const { net, expected } = referenceNet(name);
+    await expectValues(net, expected, engine);
+  });
+});
