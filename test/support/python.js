@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { need, ROOT } from './needs.js';
 import { scratch } from './scratch.js';
 
-/** The Python that has the packages of test/oracle/requirements.txt. */
+/** The Python that `npm run oracle` sets up. */
 export const PYTHON = process.env.SLIMTS_TEST_PYTHON ?? join(ROOT, '.venv/bin/python');
 export const hasPython = existsSync(PYTHON);
 
