@@ -10,6 +10,14 @@ export interface ConvolutionKernels {
   toFilter(tf: Tf, x: Value, filterShape: number[], dy: Value, attrs: WindowAttrs): Value;
 }
 
+/** TensorFlow.js gets SAME wrong in three dimensions, and wherever a stride is longer than the filter. */
+function prepadded(tf: Tf, x: Value, filterShape: readonly number[], attrs: WindowAttrs): [Value, WindowAttrs] {
+  const isRight = x.rank === 4 && spatial(attrs.strides).every((stride, i) => stride <= filterShape[i]);
+  if (attrs.padding === 'VALID' || isRight) return [x, attrs];
+  const margins = paddingsOf(x.shape, filterShape.slice(0, -2), attrs);
+  return [padded(tf, x, [[0, 0], ...margins, [0, 0]]), { ...attrs, padding: 'VALID' }];
+}
+
 /** The backend's own kernels of these names. */
 export function backendKernels(forward: string, toInput: string, toFilter: string): ConvolutionKernels {
   const run = (tf: Tf, name: string, inputs: NamedTensorMap, attrs: WindowAttrs, shapes: NamedAttrMap = {}): Value => {
@@ -19,9 +27,15 @@ export function backendKernels(forward: string, toInput: string, toFilter: strin
     return tf.engine().runKernel<Value>(name, inputs, { ...window, ...shapes });
   };
   return {
-    forward: (tf, x, filter, attrs) => run(tf, forward, { x, filter }, attrs),
+    forward: (tf, x, filter, attrs) => {
+      const [input, window] = prepadded(tf, x, filter.shape, attrs);
+      return run(tf, forward, { x: input, filter }, window);
+    },
     toInput: (tf, inputShape, filter, dy, attrs) => run(tf, toInput, { dy, filter }, attrs, { inputShape }),
-    toFilter: (tf, x, filterShape, dy, attrs) => run(tf, toFilter, { x, dy }, attrs, { filterShape }),
+    toFilter: (tf, x, filterShape, dy, attrs) => {
+      const [input, window] = prepadded(tf, x, filterShape, attrs);
+      return run(tf, toFilter, { x: input, dy }, window, { filterShape });
+    },
   };
 }
 
