@@ -15,11 +15,13 @@ export type SessionOptions = EngineOptions & ExecutionOptions;
 export type Fetches = Tensor | Operation | readonly Fetches[] | { readonly [key: string]: Fetches };
 
 /** The same structure with values for tensors, and undefined for operations. */
-export type Fetched<F> = F extends Tensor
-  ? TensorValue
-  : F extends Operation
-    ? undefined
-    : { -readonly [K in keyof F]: Fetched<F[K]> };
+export type Fetched<F> = Fetches extends F
+  ? unknown
+  : F extends Tensor
+    ? TensorValue
+    : F extends Operation
+      ? undefined
+      : { -readonly [K in keyof F]: Fetched<F[K]> };
 
 export interface RunOptions {
   /** Values for placeholders, or for any other tensors. */
