@@ -6,7 +6,7 @@ import { Tensor, type Variable } from '../graph/tensor.js';
 import type { Initializer } from '../graph/variables.js';
 import { checkFraction, checkIsTraining } from './arguments.js';
 import { batchNormPolicy, complement } from './batch-norm-policy.js';
-import { defineLayer, type Layer } from './define-layer.js';
+import { defineLayer, type Layer, type VariableLayerOptions } from './define-layer.js';
 import { onesInitializer, zerosInitializer } from './initializers.js';
 import { layerVariable, withUpdates } from './layer-variables.js';
 import { channelsOf, checkRank, type DataFormat, withChannelsLast } from './layout.js';
@@ -110,14 +110,17 @@ function createState(x: Tensor, settings: Settings): State {
   const likeKeras = renorm || (isPlain && !(mayFuse && x.rank === 2));
 
   const affine = createAffine(shape, settings, likeKeras);
-  const statistic = (name: string, initializer: Initializer) =>
-    layerVariable(name, { shape, initializer, trainable: false }, settings);
+  const statistic = (name: string, initializer: Initializer, options: VariableLayerOptions = {}) =>
+    layerVariable(name, { shape, initializer, trainable: false }, options);
   const firstMean = paramInitializers?.moving_mean ?? zerosInitializer();
   const firstVariance = paramInitializers?.moving_variance ?? onesInitializer();
   const firstStddev: Initializer = (...args) => ops.sqrt(firstVariance(...args));
   return {
     affine,
-    moving: { mean: statistic('moving_mean', firstMean), variance: statistic('moving_variance', firstVariance) },
+    moving: {
+      mean: statistic('moving_mean', firstMean, settings),
+      variance: statistic('moving_variance', firstVariance, settings),
+    },
     renorm: renorm
       ? {
           movingStddev: statistic('moving_stddev', firstStddev),

@@ -60,7 +60,9 @@ export const sequenceToImages: Layer<[height: number], LayoutOptions> = defineLa
   ({ dataFormat }, x, height: number) => {
     checkRank(x, 3);
     checkCount('height', height);
-    const [width, , channels] = ops.lengthsOf(x);
-    return fromChannelsLast(ops.transpose(ops.reshape(x, [width, -1, height, channels]), [1, 2, 0, 3]), dataFormat);
+    const [width, rows, channels] = ops.lengthsOf(x);
+    const batch = typeof rows === 'number' ? rows / height : -1;
+    check(Number.isInteger(batch), `${rows} rows do not make images of height ${height}`);
+    return fromChannelsLast(ops.transpose(ops.reshape(x, [width, batch, height, channels]), [1, 2, 0, 3]), dataFormat);
   },
 );

@@ -45,7 +45,7 @@ function expectClose(what, value, expected) {
 }
 
 async function compare(drawn, expected, engine) {
-  expect(expected.error).toBeUndefined();
+  if (expected.error) throw new Error(`TF-Slim failed: ${expected.error}`);
   const graph = new Graph();
   const { x, y, upstream, penalty, sources, slopes, variables } = graph.build(() => build(drawn));
   const described = ({ name, shape, trainable }) => ({ name, shape, trainable });

@@ -1,15 +1,24 @@
 """Builds each case with TF-Slim, gives it seeded values, and reports its variables, output, gradients and updates."""
 import json
+import os
 import re
 import sys
+
+# oneDNN aborts on some small depthwise convolutions, and TensorFlow's own kernels are a second opinion on it.
+os.environ['TF_ENABLE_ONEDNN_OPTS'] = '0'
 
 import numpy as np
 import tensorflow.compat.v1 as tf
 import tf_slim as slim
+from tf_slim.layers import utils
 
 import layer_blocks
 
 tf.disable_v2_behavior()
+# TF-Slim uses two names that TensorFlow has since moved, and never registers the gradient that its GDN defines.
+utils.ops.Tensor = tf.Tensor
+utils.control_flow_ops.cond = tf.cond
+tf.RegisterGradient('GDNLowerBound')(slim.GDN._lower_bound_grad)
 
 FUNCTIONS = {
     'relu': tf.nn.relu, 'relu6': tf.nn.relu6, 'elu': tf.nn.elu, 'tanh': tf.tanh, 'sigmoid': tf.sigmoid,
@@ -42,6 +51,8 @@ def decode(value):
 
 def apply(case, x):
     args, options = decode(case['args']), decode(case['options'])
+    if 'decay' in options:
+        options['decay'] = float(options['decay'])
     layer = function(case['layer'])
     if options.get('spectral_norm') or options.get('pad_type') or isinstance(options.get('padding'), int):
         layer = layer_blocks.EXTENDED.get(case['layer'], layer)
