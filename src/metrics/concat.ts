@@ -4,7 +4,7 @@ import * as ops from '../graph/ops/index.js';
 import { vectorOf } from '../graph/ops/lengths.js';
 import { variableOp } from '../graph/ops/state.js';
 import { atRootScope, controlDependencies, currentVariableScope } from '../graph/scopes.js';
-import { check, isStatic, normalizeAxis } from '../graph/shapes.js';
+import { check, isStatic, normalizeAxis, type Shape } from '../graph/shapes.js';
 import { type Tensor, Variable } from '../graph/tensor.js';
 import { checkRange } from '../losses/ranges.js';
 import { inMetricScope, resetOf, type StreamingMetric } from './streaming.js';
@@ -19,7 +19,7 @@ export function streamingConcat(
   return inMetricScope('concat', options, () =>
     explained('streamingConcat', [values], () => {
       const axis = normalizeAxis(options.axis ?? 0, values.rank);
-      const none = values.shape.with(axis, 0);
+      const none: Shape = values.shape.with(axis, 0);
       check(isStatic(none), `every axis but ${axis} needs a known length`);
       // Behind an op the length of 0 is unknown while building, so the variable's shape leaves that axis open.
       const open = ops.stopGradient(ops.constant(0, { dtype: 'int32' }));
