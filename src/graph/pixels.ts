@@ -10,6 +10,8 @@ export interface DecodeOptions {
   readonly channels: 1 | 3;
   /** JPEG only: decode at 1/ratio of the size, each side rounded up. */
   readonly ratio?: 1 | 2 | 4 | 8;
+  /** JPEG only: TensorFlow's default inverse DCT, which TF-Slim reads datasets with. It is about a level darker. */
+  readonly fastDct?: boolean;
   /** JPEG only: decode just this window, given in pixels of the image after `ratio`. */
   readonly window?: { readonly top: number; readonly left: number; readonly height: number; readonly width: number };
 }
