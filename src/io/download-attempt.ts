@@ -1,4 +1,5 @@
-import { open, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { closeSync, fsyncSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import { STATUS_CODES } from 'node:http';
 import type { Dispatcher } from 'undici';
 import { InputError, messageOf } from '../errors.js';
@@ -37,9 +38,9 @@ export async function sizeOf(path: string): Promise<number> {
   return (await stat(path).catch(() => undefined))?.size ?? 0;
 }
 
-export async function discardPart(part: string): Promise<void> {
-  await rm(part, { force: true });
-  await rm(`${part}.json`, { force: true });
+export function discardPart(part: string): void {
+  rmSync(part, { force: true });
+  rmSync(`${part}.json`, { force: true });
 }
 
 /** One request for whatever the part still lacks. It returns only when the part is whole. */
@@ -58,14 +59,14 @@ export async function attempt(transfer: Transfer): Promise<void> {
     const validator = validatorOf(response);
     const changed = total !== earlier?.total || (validator !== undefined && validator !== earlier?.validator);
     if (response.statusCode === 416 || (start > 0 && (start !== have || changed))) {
-      await discardPart(part);
+      discardPart(part);
       throw new Interruption('the file changed on the server');
     }
     checkStatus(response, url);
     if (total !== undefined && total > maxBytes) throw tooLarge(transfer);
     if (start === 0) {
-      await discardPart(part);
-      await writeFile(`${part}.json`, JSON.stringify({ url: shown(url), validator, total } satisfies Origin));
+      discardPart(part);
+      writeFileSync(`${part}.json`, JSON.stringify({ url: shown(url), validator, total } satisfies Origin));
     }
     await receive(transfer, response.body, start, total);
   } finally {
@@ -73,8 +74,9 @@ export async function attempt(transfer: Transfer): Promise<void> {
   }
 }
 
+/** Writes synchronously: when a connection drops, the body throws away whatever has not been taken from it yet. */
 async function receive(transfer: Transfer, body: AsyncIterable<Buffer>, start: number, total?: number) {
-  const file = await open(transfer.part, 'a');
+  const file = openSync(transfer.part, 'a');
   let done = start;
   try {
     const chunks = body[Symbol.asyncIterator]();
@@ -86,13 +88,13 @@ async function receive(transfer: Transfer, body: AsyncIterable<Buffer>, start: n
       if (next.done) break;
       done += next.value.length;
       if (done > transfer.maxBytes) throw tooLarge(transfer);
-      await file.appendFile(next.value);
+      writeFileSync(file, next.value);
       transfer.reporter.progress({ task: 'download', done, total, unit: 'bytes' });
     }
     if (total !== undefined && done !== total) throw new Interruption(`it ended after ${done} of ${total} bytes`);
-    await file.sync();
+    fsyncSync(file);
   } finally {
-    await file.close();
+    closeSync(file);
   }
 }
 

@@ -78,9 +78,9 @@ async function fetchInto(url: URL, destination: string, options: DownloadOptions
     await persist({ agent, url, part, headers, maxBytes, timeoutMs, reporter }, options);
     await checkContent(part, url, options);
     await rename(part, destination);
-    await discardPart(part);
+    discardPart(part);
   } catch (error) {
-    if (error instanceof InputError || (await sizeOf(part)) === 0) await discardPart(part);
+    if (error instanceof InputError || (await sizeOf(part)) === 0) discardPart(part);
     throw error;
   } finally {
     options.signal?.removeEventListener('abort', stop);

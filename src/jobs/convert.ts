@@ -11,7 +11,7 @@ import {
 import type { CsvOptions } from '../datasets/writing/list-csv.js';
 import { listFolders } from '../datasets/writing/list-folders.js';
 import { type Listing, splitNamed } from '../datasets/writing/listing.js';
-import { asFolder, namingSource, statSource } from '../datasets/writing/source-files.js';
+import { statSource, withFolderOf } from '../datasets/writing/source-files.js';
 import { checkValidationSize } from '../datasets/writing/stratify.js';
 import { digestImages, writeImages } from '../datasets/writing/write-images.js';
 import { InputError } from '../errors.js';
@@ -60,11 +60,11 @@ export async function convertJob(options: ConvertOptions): Promise<WrittenDatase
 
   if (kind === 'archive') {
     const recipe = recipeOf(await digestFile(source, options.signal));
-    const write = async (workspace: Workspace) => {
-      const folder = await asFolder(source, workspace, options.maxUnpackedBytes);
-      const work = async () => writeImages(await listFolders(folder), settings, workspace);
-      return { ...(await namingSource(source, folder, work)).contents, recipe };
-    };
+    const write = (workspace: Workspace) =>
+      withFolderOf(source, workspace, options, async (folder) => {
+        const { contents } = await writeImages(await listFolders(folder), settings, workspace);
+        return { ...contents, recipe };
+      });
     return writeDataset(datasetDir, { recipe: async () => recipe, write }, options);
   }
   const listing: Listing =

@@ -4,7 +4,7 @@ import { CIFAR_SIDE, type CifarBatch, parseCifarBatch } from './cifar-batch.js';
 import type { DatasetContents, Workspace } from './dataset-folder.js';
 import type { DownloadDatasetOptions } from './named.js';
 import { checkLabels, pixelsExample, type SplitSize, writeShards } from './shard-writer.js';
-import { asFolder, findFiles, localCopy, namingSource, statSource } from './source-files.js';
+import { findFiles, statSource, withFolderOf } from './source-files.js';
 
 const ARCHIVE = 'https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz';
 const MD5 = 'c32a1d4ab5d03f1284b67883e8d87530';
@@ -15,13 +15,16 @@ const MAX_BATCH_BYTES = 64 * 2 ** 20;
 
 export async function writeCifar10(workspace: Workspace, options: DownloadDatasetOptions): Promise<DatasetContents> {
   const { from = ARCHIVE, maxUnpackedBytes } = options;
-  const local = await localCopy(from, workspace, from === ARCHIVE ? { md5: MD5 } : {});
-  const folder = await asFolder(local, workspace, maxUnpackedBytes);
+  const md5 = from === ARCHIVE ? MD5 : undefined;
+  return withFolderOf(from, workspace, { maxUnpackedBytes, md5 }, (folder) => writeBatches(folder, workspace));
+}
+
+async function writeBatches(folder: string, workspace: Workspace): Promise<DatasetContents> {
   const splits: Record<string, SplitSize> = {};
   for (const [split, names] of Object.entries(BATCHES)) {
     const examples: { batch: CifarBatch; index: number }[] = [];
     for (const name of names) {
-      const batch = await namingSource(from, folder, () => readBatch(folder, name));
+      const batch = await readBatch(folder, name);
       for (const index of batch.labels.keys()) examples.push({ batch, index });
     }
     splits[split] = await writeShards(workspace, [`cifar10_${split}.tfrecord`], examples.length, (n) => {

@@ -6,11 +6,12 @@ import { writeAtomically } from '../../io/atomic-write.js';
 import { withLock } from '../../io/with-lock.js';
 import { type Reporter, silentReporter } from '../../reporter.js';
 import { formatLabels } from '../labels-file.js';
+import { isNamedLikeShard } from '../shard-names.js';
 import type { SplitSize } from './shard-writer.js';
 
 const MANIFEST = 'conversion.json';
 const FORMAT_VERSION = 1;
-const LABELS = 'labels.txt';
+export const LABELS = 'labels.txt';
 /** Hidden folders inside the dataset's own, which may be a mount point with a read-only parent. */
 const [WORK, READY, LOCK, DOWNLOADS] = ['work', 'ready', 'lock', 'downloads'].map((name) => `.slimts-${name}`);
 
@@ -77,7 +78,7 @@ export interface DatasetWriter {
 }
 
 export function isShardName(name: string): boolean {
-  return !name.startsWith('.') && /(\.(tfrecords?|records?)(\.gz)?|[-_]\d+-of-\d+)$/.test(name);
+  return isNamedLikeShard(name) === 'yes';
 }
 
 /** The names of the shards that lie directly in `dir`. */
@@ -85,9 +86,19 @@ export function shardsIn(dir: string): string[] {
   return statSync(dir, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(dir).filter(isShardName) : [];
 }
 
-/** Whether `dir` holds shards, and no write to it is half way through putting them in place. */
-export function holdsDataset(dir: string): boolean {
-  return shardsIn(dir).length > 0 && !existsSync(join(dir, READY));
+/** Whether a write to `dir` is half way through putting its shards in place. */
+export function isBeingReplaced(dir: string): boolean {
+  return existsSync(join(dir, READY));
+}
+
+function holdsDataset(dir: string): boolean {
+  return shardsIn(dir).length > 0 && !isBeingReplaced(dir);
+}
+
+/** Whether another program, such as slim's converter, left a whole dataset of this name in `dir`. It writes labels last. */
+export function holdsForeignCopy(dir: string, name: string): boolean {
+  const named = shardsIn(dir).every((shard) => shard.startsWith(`${name}_`));
+  return named && holdsDataset(dir) && existsSync(join(dir, LABELS)) && !existsSync(join(dir, MANIFEST));
 }
 
 /** The dataset in `dir`, if it was made by this recipe and is whole. Needs no right to write there. */

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { MAX_CLASSES } from '../labels-file.js';
+import { canonicalSplit } from '../shard-names.js';
 import type { SkippedFile } from './dataset-folder.js';
 
 /** The list of files stays in memory. ImageNet has 1.3 million. */
@@ -78,8 +79,9 @@ export function byCodePoint(a: string, b: string): number {
 
 /** The split that a name such as `Training`, `val`, `seg_test` or `test_set` stands for. */
 export function splitNamed(name: string): Split | undefined {
-  const pattern =
-    /(?:^|[-_ ])(?:(train(?:ing)?)|(val(?:id(?:ation|ate)?)?|dev|eval)|(test(?:ing)?))(?:[-_ ]?(?:set|data|images))?$/i;
-  const match = pattern.exec(name.trim());
-  return match ? SPLITS[match.slice(1).findIndex(Boolean)] : undefined;
+  const words = name
+    .trim()
+    .replace(/[-_ ]?(set|data|images)$/i, '')
+    .split(/[-_ ]/);
+  return SPLITS.find((split) => split === canonicalSplit(words[words.length - 1]));
 }

@@ -7,7 +7,7 @@ import type { DatasetContents, Workspace } from './dataset-folder.js';
 import { type IdxArray, MAX_IDX_BYTES, parseIdx } from './idx.js';
 import type { DownloadDatasetOptions } from './named.js';
 import { checkLabels, pixelsExample, type SplitSize, writeShards } from './shard-writer.js';
-import { asFolder, findFiles, localCopy, namingSource, statSource } from './source-files.js';
+import { findFiles, localCopy, naming, statSource, withFolderOf } from './source-files.js';
 
 const FILES = ['train-images-idx3', 'train-labels-idx1', 't10k-images-idx3', 't10k-labels-idx1'].map(
   (stem) => `${stem}-ubyte.gz`,
@@ -52,19 +52,18 @@ function writerOf(dataset: IdxDataset) {
   return async (workspace: Workspace, options: DownloadDatasetOptions): Promise<DatasetContents> => {
     const { from } = options;
     if (from === undefined || (isUrl(from) && !/\.(zip|tar|tgz|tar\.gz)$/i.test(parseUrl(from).pathname))) {
-      const paths: string[] = [];
+      const copies: [path: string, url: string][] = [];
       for (const [i, file] of FILES.entries()) {
-        const checksum = from === undefined ? { md5: dataset.md5[i] } : {};
-        paths.push(await localCopy(urlOf(from ?? dataset.url, file), workspace, checksum));
+        const url = urlOf(from ?? dataset.url, file);
+        copies.push([await localCopy(url, workspace, from === undefined ? { md5: dataset.md5[i] } : {}), url]);
       }
-      return writeSplits(dataset, paths, workspace);
+      const paths = copies.map(([path]) => path);
+      return naming(copies, () => writeSplits(dataset, paths, workspace));
     }
-    const local = await localCopy(from, workspace);
-    await statSource(local);
-    const isOneOfFour = FILES.includes(publishedName(basename(local)));
-    const folder = isOneOfFour ? dirname(local) : await asFolder(local, workspace, options.maxUnpackedBytes);
-    const work = async () => writeSplits(dataset, await findAll(folder), workspace);
-    return isOneOfFour ? work() : namingSource(from, folder, work);
+    const source = FILES.includes(publishedName(basename(from))) ? dirname(from) : from;
+    return withFolderOf(source, workspace, options, async (folder) =>
+      writeSplits(dataset, await findAll(folder), workspace),
+    );
   };
 }
 

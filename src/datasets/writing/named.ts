@@ -2,10 +2,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { closest } from 'fastest-levenshtein';
 import { InputError } from '../../errors.js';
+import { looksLikeDataset } from '../find-shards.js';
 import {
   type DatasetContents,
   finishedDataset,
-  holdsDataset,
+  holdsForeignCopy,
+  isBeingReplaced,
   type Workspace,
   type WriteOptions,
   type WrittenDataset,
@@ -49,6 +51,10 @@ export async function downloadDataset(typed: string, options: DownloadDatasetOpt
   const { datasetDir = join('data', name), seed = 0 } = options;
   // Every copy of a named dataset counts as the same, wherever it came from.
   const recipe = name === 'flowers' ? `${name}, seed ${seed}` : name;
+  if (!options.overwrite && holdsForeignCopy(datasetDir, name)) {
+    const { describeShards } = await import('./ready-shards.js');
+    return { datasetDir, ...(await describeShards(datasetDir, options.signal)), upToDate: true };
+  }
   const finished = options.overwrite ? undefined : finishedDataset(datasetDir, recipe);
   const write = async (workspace: Workspace) => {
     workspace.reporter.info(`Writing the ${name} dataset into ${datasetDir}`);
@@ -65,7 +71,7 @@ export async function ensureDataset(
   const known = datasetNamed(name);
   const dir = datasetDir ?? join('data', known ?? name);
   // Slim's scripts name datasets that cannot be downloaded, such as imagenet, beside the folder that holds them.
-  if (known ? holdsDataset(dir) : existsSync(dir)) return dir;
+  if (known ? (await looksLikeDataset(dir)) && !isBeingReplaced(dir) : existsSync(dir)) return dir;
   return (await downloadDataset(name, { datasetDir: dir, reporter, signal })).datasetDir;
 }
 

@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { InputError, systemCode } from '../../errors.js';
 import { extractArchive } from '../../io/archive.js';
 import { type DownloadOptions, downloadFile, isUrl } from '../../io/download.js';
+import { parseUrl, shown } from '../../io/download-request.js';
 import { hashKey } from '../../io/seeded-random.js';
 import type { Workspace } from './dataset-folder.js';
 
@@ -34,14 +35,32 @@ export async function localCopy(
   return path;
 }
 
-/** `source` itself if it is a folder, else the scratch folder into which that archive is unpacked. */
-export async function asFolder(source: string, workspace: Workspace, maxBytes?: number): Promise<string> {
-  if ((await statSource(source)).isDirectory()) return source;
+export interface FolderOptions extends Pick<DownloadOptions, 'md5' | 'sha256'> {
+  readonly maxUnpackedBytes?: number;
+}
+
+/** Has `work` read `source` as a folder, after downloading and unpacking it where need be. */
+export async function withFolderOf<T>(
+  source: string,
+  workspace: Workspace,
+  { maxUnpackedBytes: maxBytes, md5, sha256 }: FolderOptions,
+  work: (folder: string) => Promise<T>,
+): Promise<T> {
+  const local = await localCopy(source, workspace, { md5, sha256 });
+  if ((await statSource(local)).isDirectory()) return work(local);
   const { scratch, reporter, signal } = workspace;
   const folder = join(scratch, 'unpacked');
   const filter = (name: string) => !name.split('/').includes('__MACOSX');
-  await extractArchive(source, folder, { maxBytes, limitFlag: '--max-unpacked-size', filter, reporter, signal });
-  return folder;
+  return naming(
+    [
+      [local, source],
+      [folder, source],
+    ],
+    async () => {
+      await extractArchive(local, folder, { maxBytes, limitFlag: '--max-unpacked-size', filter, reporter, signal });
+      return work(folder);
+    },
+  );
 }
 
 /** The files whose names match, from the shallowest level of `folder` that has any. */
@@ -62,10 +81,17 @@ export async function findFiles(folder: string, matches: (name: string) => boole
   return [];
 }
 
-/** Runs `work`, and has its errors name the archive that the user gave, not the scratch folder it was unpacked into. */
-export async function namingSource<T>(source: string, folder: string, work: () => Promise<T>): Promise<T> {
+/** Runs `work`, and has its errors name the sources that the user gave in place of their temporary copies. */
+export async function naming<T>(
+  copies: (readonly [copy: string, source: string])[],
+  work: () => Promise<T>,
+): Promise<T> {
   return work().catch((cause) => {
-    if (!(cause instanceof InputError) || folder === source) throw cause;
-    throw new InputError(cause.code, cause.message.replaceAll(folder, source), { cause });
+    if (!(cause instanceof InputError)) throw cause;
+    const message = copies.reduce(
+      (text, [copy, source]) => text.replaceAll(copy, () => (isUrl(source) ? shown(parseUrl(source)) : source)),
+      cause.message,
+    );
+    throw new InputError(cause.code, message, { cause });
   });
 }
