@@ -146,6 +146,8 @@ export class ImageLoader {
     const { decoder, croppedDecode = true } = this.#options;
     const { recipe } = this.#preprocessor;
     const channels = recipe.channels === 1 && stored < 3 ? 1 : 3;
+    // TF-Slim decodes with TensorFlow's default, and the frameworks that resize with Pillow decode with it too.
+    const fastDct = recipe.interpolation === 'bilinear';
     // The top of a cut-off JPEG would decode where the whole does not, so it must show its end marker.
     const mayCrop = croppedDecode && decoder && facts.isJpeg && image.at(-2) === 0xff && image.at(-1) === 0xd9;
     for (const ratio of new Set(planned.map((slot) => slot.ratio))) {
@@ -159,7 +161,7 @@ export class ImageLoader {
             whole,
           )
         : undefined;
-      const pixels = await decodeImage(image, { channels, decoder, ratio, window });
+      const pixels = await decodeImage(image, { channels, decoder, ratio, window, fastDct });
       const expected = window ?? whole;
       if (pixels.height !== expected.height || pixels.width !== expected.width) {
         throw new InputError('bad-image', `the image's size is not the ${width}×${height} that its header gives`);
