@@ -73,9 +73,8 @@ async function classifierOf(description: ModelDescription, options: ClassifierOp
     return { input, logits, probabilities: identity(softmax(logits), { name: 'probabilities' }) };
   });
   // An auxiliary head is not needed, and frozen graphs have none.
-  const variables = neededOperations([tensors.logits]).flatMap(({ outputs: [first] }) =>
-    first instanceof Variable ? [first] : [],
-  );
+  const used = neededOperations([tensors.logits]).flatMap((op) => [...op.outputs, ...op.variables]);
+  const variables = [...new Set(used)].filter((tensor) => tensor instanceof Variable);
   const weights = chooseWeights(checkpoint, options.movingAverages);
   const values = await readVariables(checkpoint, variables, {
     movingAverages: weights === 'moving-average',

@@ -69,9 +69,9 @@ test('the net file that an archive names is never run', async () => {
 
 test("a run finds its net's file, also after both have moved", async () => {
   const dir = await runOf({ model: '/gone/my-net.js' }, weightsOf('lenet', { imageSize: 8 }));
-  const source = `import { getNet } from ${JSON.stringify(join(import.meta.dirname, '../../dist/nets/registry.js'))};`;
+  const source = "import { nets } from 'slimts'; export default { name: 'mine', build: nets.getNet('lenet').build };";
   await expect(described(dir)).rejects.toThrow(/my-net.js. Give it with --model/);
-  writeFileSync(join(dir, 'my-net.js'), `${source} export default { ...getNet('lenet'), name: 'mine' };`);
+  writeFileSync(join(dir, 'my-net.js'), source);
   expect(await described(dir)).toMatchObject({ model: 'mine', numClasses: 3 });
 });
 

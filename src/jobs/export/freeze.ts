@@ -1,5 +1,7 @@
 import { basename } from 'node:path';
 import { HINT_NODES } from '../../checkpoints/formats/frozen-graph.js';
+import { InputError } from '../../errors.js';
+import { neededOperations } from '../../graph/subgraph.js';
 import { tensorValue } from '../../graph/values.js';
 import { constantNode, lower, type WireNode, type WireOutput } from '../../graph/wire.js';
 import type { Recipe } from '../../preprocessing/recipe.js';
@@ -23,6 +25,16 @@ export interface FrozenModel {
 
 export function freeze(classifier: Classifier): FrozenModel {
   const { input, logits, probabilities, values, labels, netFile } = classifier;
+  const isLive = neededOperations([probabilities], new Set([input])).some(
+    (op) => op.variables.length > 0 || op.type === 'Placeholder',
+  );
+  if (isLive) {
+    const cause = 'it draws random numbers, changes a variable or needs a feed, even with isTraining: false';
+    throw new InputError(
+      'not-exportable',
+      `${classifier.facts.model} cannot be frozen: ${cause}. Pass isTraining on to its layers.`,
+    );
+  }
   const constants = new Map(Array.from(values, ([v, value]) => [v, tensorValue(value, { dtype: v.dtype })]));
   const { output } = lower([probabilities], { constants });
   // TensorFlow's own freezing leaves a /read after each variable, by which tools tell weights from other constants.

@@ -26,8 +26,7 @@ export const encodeSavedModel: Encoder = ({ input, probabilities, logits, recipe
   input.node.inputs = [preprocessedBatch(encoded, recipe)];
 
   const b = new WireBuilder('classify');
-  const types = { T: { type: 'float32' }, output_type: { type: 'int32' } } as const;
-  const [id] = b.node('ArgMax', [logits, b.constant(1)], types, 'int32');
+  const id = b.argMax(logits, 1);
   const label = b.gather(facts[0].outputs[0], id);
   const outputs = [probabilities, logits, forEachImage('class_id', id), forEachImage('label', label)];
 

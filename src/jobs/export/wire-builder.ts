@@ -54,6 +54,10 @@ export class WireBuilder {
     return this.node('GatherV2', inputs, attrs, x.dtype)[0];
   }
 
+  argMax(x: WireOutput, axis: number): WireOutput {
+    return { ...this.op('ArgMax', x, [this.constant(axis)], { output_type: { type: 'int32' } }), dtype: 'int32' };
+  }
+
   /** The int32 numbers from 0 up to `count`. */
   range(count: WireOutput): WireOutput {
     return this.node('Range', [this.constant(0), count, this.constant(1)], {}, 'int32')[0];

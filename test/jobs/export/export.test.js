@@ -79,3 +79,18 @@ test.for([
   await expect(exportJob({ checkpoint: await runOf(), out: join(dir, name), format })).rejects.toThrow(message);
   expect([readdirSync(dir), text(dir, 'labels.txt')]).toEqual([['labels.txt'], 'mine']);
 });
+
+test("a user's net that stays random outside training is refused", async () => {
+  const model = join(scratch(), 'noisy.js');
+  writeFileSync(
+    model,
+    `import { dropout, flatten, fullyConnected } from 'slimts';
+     export default (images, { numClasses }) => fullyConnected(dropout(flatten(images), { isTraining: true }), numClasses, { scope: 'Logits' });`,
+  );
+  const zeros = (...shape) => tensorValue(new Float32Array(shape.reduce((a, b) => a * b)), { shape });
+  const checkpoint = await folderOf(
+    new Map(Object.entries({ 'Logits/weights': zeros(12, 5), 'Logits/biases': zeros(5) })),
+  );
+  const exporting = exportJob({ checkpoint, model, imageSize: 2, out: join(scratch(), 'out') });
+  await expect(exporting).rejects.toThrow(/noisy cannot be frozen: .* even with isTraining: false/);
+});

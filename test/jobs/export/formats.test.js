@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { predictJob } from '../../../src/jobs/predict.js';
@@ -27,6 +28,12 @@ const IMAGES = {
   'palette.png': waves(24, 31).png({ palette: true }),
   'blank.png': waves(16, 16).linear(0, 90).png(),
   'still.gif': waves(18, 7).gif(),
+  ...Object.fromEntries(
+    [2, 3, 4, 5, 6, 7, 8].map((orientation) => [
+      `turned-${orientation}.jpg`,
+      waves(24, 16).withMetadata({ orientation }).jpeg(),
+    ]),
+  ),
 };
 const [cases, answers] = [{}, {}];
 
@@ -34,6 +41,13 @@ beforeAll(async () => {
   const dir = scratch();
   const images = Object.keys(IMAGES).map((name) => join(dir, name));
   await Promise.all(Object.values(IMAGES).map((image, i) => image.toFile(images[i])));
+  // sharp writes EXIF little-endian, and iPhones big-endian. The second directory lies past the end of the file.
+  for (const directory of ['0008', 'ffff']) {
+    const exif = `ffe100224578696600004d4d002a0000${directory}000101120003000000010006000000000000`;
+    const jpeg = await waves(24, 16).jpeg().toBuffer();
+    images.push(join(dir, `big-endian-${directory}.jpg`));
+    writeFileSync(images.at(-1), Buffer.concat([jpeg.subarray(0, 2), Buffer.from(exif, 'hex'), jpeg.subarray(2)]));
+  }
   for (const [key, facts] of Object.entries(RUNS)) {
     const checkpoint = await runOf({ ...facts, labels });
     cases[key] = await exportedCase({ checkpoint }, images, { allFormats: IN_ALL_FORMATS.includes(key) });

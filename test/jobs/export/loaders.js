@@ -17,7 +17,7 @@ export async function exportedCase(options, images, { allFormats = true } = {}) 
   const { preprocessing, size, channels } = JSON.parse(readFileSync(join(savedModel, 'recipe.json'), 'utf8'));
   const inputs = [];
   for (const bytes of images.map((path) => readFileSync(path))) {
-    const pixels = await decodeImage(bytes, { channels: imageInfo(bytes).channels < 3 ? 1 : 3 });
+    const pixels = await decodeImage(bytes, { channels: imageInfo(bytes).channels < 3 ? 1 : 3, applyExif: true });
     inputs.push(new Uint8Array(preprocessImage(pixels, { preprocessing, size, channels }).data.buffer));
   }
   const tensors = join(dir, 'tensors');
