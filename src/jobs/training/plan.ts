@@ -11,7 +11,8 @@ import { RUN_FORMAT_VERSION, type RunRecord, readRunRecord } from '../run-record
 import type { Classifier } from '../scorer.js';
 import type { Closers } from './closers.js';
 import { DEFAULT_DATASET, requestOf } from './default-dir.js';
-import { completeRecipe, mergeSettings, optimizerOfSlots, type Recipe } from './recipe.js';
+import { trainedNames } from './net-variables.js';
+import { completeRecipe, isRestricted, mergeSettings, optimizerOfSlots, type Recipe } from './recipe.js';
 import { checkResumable } from './resumable.js';
 import { planWarmStart, type WarmStart } from './warm-start.js';
 
@@ -148,5 +149,7 @@ function assemble(
     createdAt: new Date().toISOString(),
   };
   const classifier = { net, imageSize, channels, preprocessing, numClasses };
+  // Scopes that match nothing are refused before the run is touched.
+  if (isRestricted(recipe)) trainedNames(classifier, recipe);
   return { record, recipe, classifier, source, dataset, resumedFrom: null };
 }

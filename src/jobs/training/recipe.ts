@@ -121,7 +121,9 @@ export function mergeSettings(options: TrainOptions, stored: Partial<Recipe>): P
   if (given.trainable || given.trainableScopes) outdated.push('trainable', 'trainableScopes');
   if (options.epochs !== undefined) outdated.push('steps');
   const kept = [...STORED_KEYS, 'unfrozenLearningRate' as const].filter((key) => !outdated.includes(key));
-  return { ...pickDefined(stored, kept), ...given };
+  // A run under way has its defaults already, and must not take TF-Slim's epsilon because of how a flag was spelt.
+  const isUnderWay = stored.steps !== undefined && !outdated.includes('optimizer');
+  return { ...pickDefined(stored, kept), ...given, ...(isUnderWay && { slimDefaults: stored.slimDefaults }) };
 }
 
 /** Whether some layers are frozen at the start. */
