@@ -24,6 +24,8 @@ export interface SplitTable {
 
 const MAX_LISTED_FAULTS = 10_000;
 const MAX_WARNINGS = 10;
+/** Indexing that ends sooner than this shows no progress. */
+const QUIET_MS = 1000;
 
 /** A dataset's folder: its splits, its layout and its classes. Shards are indexed when they are first needed. */
 export class Catalog {
@@ -123,10 +125,12 @@ export class Catalog {
     const { files = [], copies = [] } = this.found.splits.get(split) ?? {};
     for (const copy of copies) this.#reporter.warn(`Passing over ${copy}, which is named as a copy of another shard.`);
     const shards: IndexedShard[] = [];
+    const quietUntil = Date.now() + QUIET_MS;
     for (const file of files) {
       const index = await (this.options.rescan ? indexShard : cachedIndex)(file, this.detected.layout);
       if (index.records.length + index.faultCount === 0) this.#reporter.warn(`${file} holds no records.`);
       shards.push({ file, index });
+      if (Date.now() < quietUntil) continue;
       this.#reporter.progress({ task: 'index', done: shards.length, total: files.length, unit: 'shards' });
     }
     this.#indexed.set(split, shards);

@@ -45,6 +45,7 @@ export interface Dataset {
   readonly imageSize: ImageSize | undefined;
   /** Of the records and their order: the same after a move or a copy. */
   readonly fingerprint: string;
+  readonly skipCorrupt: boolean;
   /** What `skipCorrupt` has passed over so far: damage found on opening, and images that would not decode since. */
   readonly skipped: number;
   labelAt(index: number): number;

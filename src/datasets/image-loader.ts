@@ -134,22 +134,36 @@ export class ImageLoader {
     if (waiting?.length === 0) return;
 
     const { image } = await this.#dataset.read(index);
-    if (!(image instanceof Uint8Array)) {
-      const facts = { height: image.height, width: image.width, isJpeg: false };
-      for (const slot of this.#plan(facts, slots)) this.#render(image, slot);
-      this.#cache.offer(index, facts, 1, image);
-      return;
-    }
+    if (!(image instanceof Uint8Array)) return this.#fillFromPixels(index, image, slots);
     const { height, width, format, channels: stored } = checkedImageInfo(image);
-    const facts = { height, width, isJpeg: format === 'jpeg' };
-    const planned = waiting ?? this.#plan(facts, slots);
+    const channels = this.#preprocessor.recipe.channels === 1 && stored < 3 ? 1 : 3;
+    if (format !== 'jpeg') {
+      return this.#fillFromPixels(index, await decodeImage(image, { channels, decoder: this.#options.decoder }), slots);
+    }
+    const facts = { height, width, isJpeg: true };
+    return this.#fillFromJpeg(index, image, facts, channels, waiting ?? this.#plan(facts, slots));
+  }
+
+  #fillFromPixels(index: number, pixels: Pixels, slots: readonly Slot[]): void {
+    const facts = { height: pixels.height, width: pixels.width, isJpeg: false };
+    for (const slot of this.#plan(facts, slots)) this.#render(pixels, slot);
+    this.#cache.offer(index, facts, 1, pixels);
+  }
+
+  async #fillFromJpeg(
+    index: number,
+    image: Uint8Array,
+    facts: ImageFacts,
+    channels: 1 | 3,
+    planned: readonly PlannedSlot[],
+  ): Promise<void> {
     const { decoder, croppedDecode = true } = this.#options;
     const { recipe } = this.#preprocessor;
-    const channels = recipe.channels === 1 && stored < 3 ? 1 : 3;
-    // TF-Slim decodes with TensorFlow's default, and the frameworks that resize with Pillow decode with it too.
+    // TF-Slim decodes with TensorFlow's default. The frameworks that resize with Pillow decode with it too.
     const fastDct = recipe.interpolation === 'bilinear';
-    // The top of a cut-off JPEG would decode where the whole does not, so it must show its end marker.
-    const mayCrop = croppedDecode && decoder && facts.isJpeg && image.at(-2) === 0xff && image.at(-1) === 0xd9;
+    // The top of a damaged JPEG may decode where the whole does not, and the cache must not decide what is skipped.
+    const isWhole = image.at(-2) === 0xff && image.at(-1) === 0xd9;
+    const mayCrop = croppedDecode && decoder && isWhole && !this.#dataset.skipCorrupt;
     for (const ratio of new Set(planned.map((slot) => slot.ratio))) {
       const served = planned.filter((slot) => slot.ratio === ratio);
       const whole = scaledSize(facts, ratio);
@@ -164,7 +178,7 @@ export class ImageLoader {
       const pixels = await decodeImage(image, { channels, decoder, ratio, window, fastDct });
       const expected = window ?? whole;
       if (pixels.height !== expected.height || pixels.width !== expected.width) {
-        throw new InputError('bad-image', `the image's size is not the ${width}×${height} that its header gives`);
+        throw new InputError('bad-image', `the image is not the ${facts.width}×${facts.height} that its header says`);
       }
       for (const { view, out } of served) renderView(pixels, window ? viewInWindow(view, window) : view, recipe, out);
       if (!window) this.#cache.offer(index, facts, ratio, pixels);

@@ -24,6 +24,9 @@ export async function openDataset(dir: string, options: OpenDatasetOptions = {})
     throw new InputError('empty-split', `The ${split} split of ${dir} has no examples. Convert the dataset again.`);
   }
   if (obstacle) throw obstacle;
+  if (options.split === undefined && split !== 'train') {
+    options.reporter?.warn(`${dir} has no train split. Taking its only split, ${split}.`);
+  }
   return new ShardedDataset(catalog, split, table, (await catalog.classes()).labels);
 }
 
@@ -39,6 +42,7 @@ export class ShardedDataset implements Dataset {
   readonly channels: 1 | 3;
   readonly imageSize: ImageSize | undefined;
   readonly fingerprint: string;
+  readonly skipCorrupt: boolean;
   readonly #catalog: Catalog;
   readonly #table: SplitTable;
   readonly #reader = new RecordReader();
@@ -60,6 +64,7 @@ export class ShardedDataset implements Dataset {
     const [height, width] = sizes[0] ?? [];
     this.imageSize = height && sizes.every(([h, w]) => h === height && w === width) ? { height, width } : undefined;
     this.fingerprint = fingerprintOf(table);
+    this.skipCorrupt = catalog.options.skipCorrupt ?? false;
   }
 
   get skipped(): number {
@@ -85,8 +90,8 @@ export class ShardedDataset implements Dataset {
 
   reportDamage(index: number, error: unknown): void {
     const fault = this.faultOf(index, error);
-    const { skipCorrupt, reporter } = this.#catalog.options;
-    if (!skipCorrupt) throw new FaultError(fault);
+    const { reporter } = this.#catalog.options;
+    if (!this.skipCorrupt) throw new FaultError(fault);
     if (!this.#damaged.has(index)) reporter?.warn(`Skipping ${describeFault(fault)}.`);
     this.#damaged.add(index);
   }

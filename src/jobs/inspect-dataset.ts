@@ -77,7 +77,8 @@ export async function inspectDataset(path: string, options: InspectDatasetOption
     const labelCounts = countLabels(table, layout.task);
     splits.push([split, { examples: table.labelOf.length, shards: table.shards.length, labelCounts }]);
   }
-  if (obstacle && splits.some(([, { examples }]) => examples > 0)) reporter?.warn(obstacle.message);
+  if (obstacle && layout.task === 'unknown' && splits.some(([, { examples }]) => examples > 0))
+    reporter?.warn(obstacle.message);
 
   if (samples !== undefined) {
     const [split, table] = [...tables].find(([, { labelOf }]) => labelOf.length > 0) ?? [];

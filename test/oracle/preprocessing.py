@@ -1,5 +1,6 @@
 """TensorFlow's and Pillow's values for each step of preprocessing. Arrays travel as base64."""
 import base64
+import io
 import json
 import sys
 
@@ -90,6 +91,8 @@ def values(case):
     stored = base64.b64decode(case["data"])
     if "shape" in case:
         image = np.frombuffer(stored, np.uint8).reshape(case["shape"])
+    elif case["preprocessing"] == "timm":
+        image = np.asarray(Image.open(io.BytesIO(stored)))
     else:
         image = tf.image.decode_image(stored, channels=3).numpy()
     return base64.b64encode(np.float32(STEPS[case["preprocessing"]](case, image)).tobytes()).decode()

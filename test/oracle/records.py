@@ -6,8 +6,8 @@ import sys
 import tensorflow.compat.v1 as tf
 from tf_slim.data import tfexample_decoder as slim
 
-# TF-Slim looks for these two where TensorFlow no longer keeps them.
-slim.control_flow_ops.case, slim.control_flow_ops.cond = tf.case, tf.cond
+# TF-Slim looks for these where TensorFlow no longer keeps them.
+slim.control_flow_ops.case, slim.control_flow_ops.cond, slim.array_ops.stack = tf.case, tf.cond, tf.stack
 
 request = json.load(open(sys.argv[1]))
 records = [base64.b64decode(record) for record in request["records"]]
