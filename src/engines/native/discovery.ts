@@ -32,9 +32,9 @@ export function installFolder(): string {
   return cachePath('engine', `tensorflow-${TENSORFLOW_VERSION}`);
 }
 
-/** The library in a folder, or in its `lib`. */
+/** The library in a folder, or where a wheel or a libtensorflow archive unpacked there has it. */
 export function libraryIn(folder: string): string | undefined {
-  const paths = [folder, join(folder, 'lib')].flatMap((parent) => libraryNames().map((name) => join(parent, name)));
+  const paths = ['', 'tensorflow', 'lib'].flatMap((inner) => libraryNames().map((name) => join(folder, inner, name)));
   return paths.find((path) => existsSync(path));
 }
 
@@ -49,10 +49,15 @@ export function chosenLibrary(): FoundLibrary | undefined {
   throw new InputError('bad-library', `SLIMTS_LIBTENSORFLOW is ${given}, which ${cause}. Correct it or unset it.`);
 }
 
+export function cachedLibrary(): FoundLibrary | undefined {
+  const path = libraryIn(installFolder());
+  return path ? { path, reason: "TensorFlow's library is in slimts's cache" } : undefined;
+}
+
 /** The libraries on this machine, best first. Each place is searched only if those before it would not do. */
 export async function* installedLibraries(): AsyncGenerator<FoundLibrary> {
-  const cached = libraryIn(installFolder());
-  if (cached) yield { path: cached, reason: "TensorFlow's library is in slimts's cache" };
+  const cached = cachedLibrary();
+  if (cached) yield cached;
   for (const python of pythonCommands()) {
     const path = await pythonLibrary(python);
     if (path) yield { path, reason: `${python} has the tensorflow package` };

@@ -1,6 +1,6 @@
 import { checkSameType, defineOp, explained, knownValues } from '../define-op.js';
 import { graphError } from '../graph.js';
-import { check, type Dim, mergeShapes, normalizeAxis } from '../shapes.js';
+import { check, type Dim, mergeShapes, normalizeAxis, type Shape } from '../shapes.js';
 import type { Tensor } from '../tensor.js';
 import { floorDiv } from './arithmetic.js';
 import { operands } from './broadcasting.js';
@@ -34,7 +34,7 @@ const concatOp = defineOp<{ N: number }>('ConcatV2', {
       parts.every(({ rank }) => rank === parts[0].rank),
       'the inputs must have one rank',
     );
-    const others = parts.map(({ shape }) => replaced(shape, axis, null)).reduce(mergeShapes);
+    const others = parts.map(({ shape }): Shape => replaced(shape, axis, null)).reduce(mergeShapes);
     const lengths = parts.map(({ shape }) => shape[axis]);
     return replaced(others, axis, fromDims(lengths, total));
   },

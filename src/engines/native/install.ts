@@ -1,0 +1,119 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { basename, dirname, join, posix, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { InputError, systemCode } from '../../errors.js';
+import { extractArchive } from '../../io/archive.js';
+import { downloadFile, isUrl } from '../../io/download.js';
+import { withLock } from '../../io/with-lock.js';
+import { type Reporter, silentReporter } from '../../reporter.js';
+import {
+  cachedLibrary,
+  type FoundLibrary,
+  installFolder,
+  libraryIn,
+  libraryNames,
+  TENSORFLOW_VERSION,
+} from './discovery.js';
+import { checkWheel, downloadWheel, pinnedWheel, type Wheel, wheelFileName } from './wheel.js';
+
+export interface InstallOptions {
+  /** A TensorFlow wheel or a libtensorflow archive, as a path or a URL. It replaces what is installed. */
+  readonly from?: string;
+  readonly reporter?: Reporter;
+  readonly signal?: AbortSignal;
+}
+
+/** A CUDA build of libtensorflow is under 2 GiB. */
+const MAX_LIBRARY_BYTES = 8 * 2 ** 30;
+
+/** Whether an archive's entry is one of TensorFlow's own libraries, or one that a wheel bundles for them. */
+export function isWantedLibrary(entry: string): boolean {
+  const name = posix.basename(entry);
+  if (!/\.(so(\.\d+)*|dylib|dll)$/.test(name)) return false;
+  return /^(lib)?tensorflow(_cc|_framework)?\./.test(name) || posix.dirname(entry).endsWith('.libs');
+}
+
+/** Puts TensorFlow's libraries in the cache, whole or not at all. Without `from`, a second call does nothing. */
+export async function installLibrary(options: InstallOptions = {}, wheel = pinnedWheel()): Promise<FoundLibrary> {
+  const { from, reporter = silentReporter, signal } = options;
+  const folder = installFolder();
+  const isWanted = (): boolean => from !== undefined || !libraryIn(folder);
+  const install = async (): Promise<void> => {
+    // Another process may have installed it while this one waited.
+    if (!isWanted()) return;
+    // Under the lock, whatever lies here was left by a process that died.
+    const work = `${folder}.work`;
+    await rm(work, { recursive: true, force: true });
+    await mkdir(work);
+    try {
+      const unpacked = await unpack(await obtain(options, wheel, work), work, options);
+      if (from !== undefined) await checkLoads(libraryIn(unpacked) as string, from);
+      await rename(folder, join(work, 'replaced')).catch((error) => {
+        if (systemCode(error) !== 'ENOENT') throw error;
+      });
+      await rename(unpacked, folder);
+      reporter.info(`Installed TensorFlow's library in ${folder}`);
+    } finally {
+      await rm(work, { recursive: true, force: true });
+    }
+  };
+  if (isWanted()) {
+    await mkdir(dirname(folder), { recursive: true });
+    await withLock(`${folder}.lock`, reporter, install, signal);
+  }
+  return cachedLibrary() as FoundLibrary;
+}
+
+/** The path of the archive to unpack. */
+async function obtain({ from, reporter, signal }: InstallOptions, wheel: Wheel | undefined, work: string) {
+  if (from === undefined) {
+    if (!wheel) {
+      const platform = `${process.platform} on ${process.arch}`;
+      const message = `No wheel has TensorFlow's library for ${platform}: install a libtensorflow archive with --from.`;
+      throw new InputError('no-wheel', message);
+    }
+    reporter?.info(`Getting the native engine, once: pip is downloading TensorFlow ${TENSORFLOW_VERSION}`);
+    return downloadWheel(wheel, work, signal);
+  }
+  const path = isUrl(from) ? join(work, 'download') : resolve(from);
+  if (isUrl(from)) await downloadFile(from, path, { reporter, signal, maxBytes: MAX_LIBRARY_BYTES });
+  const name = isUrl(from) ? posix.basename(new URL(from).pathname) : basename(from);
+  if (wheel && name === wheelFileName(wheel) && existsSync(path)) await checkWheel(path, wheel);
+  return path;
+}
+
+/** Gives the folder in which `libraryIn` finds the library. */
+async function unpack(archive: string, work: string, { from, reporter, signal }: InstallOptions): Promise<string> {
+  const root = join(work, 'unpacked');
+  await extractArchive(archive, root, { filter: isWantedLibrary, maxBytes: MAX_LIBRARY_BYTES, reporter, signal });
+  const inner = (await readdir(root)).map((name) => join(root, name));
+  const found = [root, ...inner].find((folder) => libraryIn(folder));
+  if (found) return found;
+  throw new InputError(
+    'bad-library',
+    `${from ?? archive} holds no ${libraryNames().join(' or ')}. Give a TensorFlow wheel or a libtensorflow ` +
+      `archive for ${process.platform}.`,
+  );
+}
+
+/** Takes the paths of koffi and of a library. */
+const PROBE = `try {
+  require(process.argv[1]).load(process.argv[2], { lazy: true }).func('const char *TF_Version()')();
+  require('node:fs').writeSync(1, 'loaded');
+} catch (error) {
+  require('node:fs').writeSync(1, error.message);
+}
+process.kill(process.pid, 'SIGKILL');`;
+
+/** Tries a library in another process, so that one for another CPU never replaces one that works. */
+async function checkLoads(library: string, from: string): Promise<void> {
+  const koffi = createRequire(import.meta.url).resolve('koffi');
+  // The probe kills itself, since unloading TensorFlow crashes.
+  const { stdout } = await promisify(execFile)(process.execPath, ['-e', PROBE, koffi, library]).catch((end) => end);
+  if (stdout === 'loaded') return;
+  const advice = `Give a build for ${process.platform} on ${process.arch}.`;
+  throw new InputError('bad-library', `The library in ${from} does not load (${stdout || 'it crashed'}). ${advice}`);
+}
