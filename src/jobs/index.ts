@@ -1,4 +1,5 @@
 export { benchJob } from './bench.js';
+export { imagenetLabels } from './class-names.js';
 export { type ConvertOptions, convertJob } from './convert.js';
 export { type DownloadJobOptions, type DownloadResult, downloadJob } from './download.js';
 export { evaluateJob } from './evaluate.js';
