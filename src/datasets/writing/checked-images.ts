@@ -7,8 +7,8 @@ import type { SkippedFile, Workspace } from './dataset-folder.js';
 import { fingerprint, readImageFile } from './image-file.js';
 import type { Listing } from './listing.js';
 
-/** Images are decoded on libuv's four threads. */
-const AT_ONCE = Math.min(4, availableParallelism() + 1);
+/** Each may hold a large photo's pixels, so more cores must not mean ever more memory. */
+const AT_ONCE = Math.min(8, availableParallelism() + 1);
 
 /**
  * What reading each file of a listing showed, by the file's index. Images that had to be encoded again wait in one

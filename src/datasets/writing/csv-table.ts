@@ -67,7 +67,9 @@ export function readTable(content: string, name: string, options: ColumnOptions,
   const onRecord = (cells: string[], { lines: line }: { lines: number }) => {
     if (index++ < layout.start || header?.every((cell, i) => cell === cells[i])) return null;
     const [path = '', label = '', split = ''] = [cells[layout.path], cells[layout.label], cells[layout.split]];
-    if (path.startsWith('#') && !IMAGE_PATH.test(path)) return null;
+    // A comment, or the fence around a table that was pasted from Markdown.
+    if (/^(#|```)/.test(cells[0]) && !label) return null;
+    if (path.startsWith('# ') && !IMAGE_PATH.test(path)) return null;
     width ||= cells.length;
     if (cells.slice(width).some(Boolean)) {
       const cause = `line ${line} has ${cells.length} cells where the table has ${width} columns`;
@@ -213,9 +215,11 @@ function splitColumnOf(header: readonly string[], data: string[][], options: Col
   if (options.splitColumn !== undefined) return named < 0 || named >= (data[0] ?? header).length ? undefined : named;
   if (named >= 0) return named;
   // Other headers, such as `set`, may mean anything, so the cells decide.
-  const holdsSplits = (column: number) =>
-    data.some((cells) => cells[column]) &&
-    data.every((cells) => !cells[column] || cells[column] === header[column] || splitNamed(cells[column]));
+  const holdsSplits = (column: number) => {
+    const cells = data.map((row) => row[column]).filter((cell) => cell && cell !== header[column]);
+    const isLikely = /^((sub|data)?set|partition)$/.test(bare(header[column] ?? ''));
+    return cells.some(splitNamed) && (isLikely || cells.every(splitNamed));
+  };
   return (data[0] ?? []).findIndex((_, column) => !taken.includes(column) && holdsSplits(column));
 }
 

@@ -31,8 +31,7 @@ export async function listCsv(path: string, options: CsvOptions = {}): Promise<L
     if (!written) listing.skipped.push({ file: `line ${line}`, reason: 'the row has no path' });
     else if (!file) listing.skipped.push({ file: written, reason: 'it does not exist' });
     else if (!label) listing.skipped.push({ file, reason: 'the row has no label' });
-    // A column of whole numbers comes back from pandas as 3.0 once it has had an empty cell.
-    else listing.add(file, label.replace(/^(\d+)\.0+$/, '$1'), splitOf(split, line, path));
+    else listing.add(file, plainNumber(label), splitOf(split, line, path));
   });
   if (!found && firstMissing) {
     const advice = /^\w+:\/\//.test(firstMissing)
@@ -46,6 +45,13 @@ export async function listCsv(path: string, options: CsvOptions = {}): Promise<L
     return classes.sort((a, b) => (numbered && Number(a) - Number(b)) || byCodePoint(a, b));
   };
   return listing;
+}
+
+/** Whole numbers come back from pandas as `3.0`, and from NumPy as `3.0e+00`. */
+function plainNumber(label: string): string {
+  const text = label.normalize('NFKC');
+  if (/^\d+$/.test(text)) return text;
+  return /^-?\d+(\.\d+)?(e[+-]\d+)?$/i.test(text) && Number.isSafeInteger(Number(text)) ? `${Number(text)}` : label;
 }
 
 function splitOf(cell: string | undefined, line: number, path: string): Split {

@@ -80,6 +80,7 @@ export function byCodePoint(a: string, b: string): number {
 /** The split that a name such as `Training`, `val`, `seg_test` or `test_set` stands for. */
 export function splitNamed(name: string): Split | undefined {
   const words = name
+    .normalize('NFKC')
     .trim()
     .replace(/[-_ ]?(set|data|images)$/i, '')
     .split(/[-_ ]/);

@@ -36,6 +36,7 @@ test.for(
     'with a header in capitals': `File Name , CLASS\n${BODY}`,
     'with a header in other words': `Datei,Art\n${BODY}`,
     'with no header': BODY,
+    'with a comment, in a Markdown fence': `\`\`\`csv\n${CLEAN}# checked, twice\n\`\`\``,
     'with a title and no header': `My photos\n${BODY}`,
     'with the header repeated': CLEAN.replace('img/c', 'path,label\nimg/c'),
     'with an index and the label first':
@@ -58,7 +59,7 @@ test.for([
   [CLEAN.replace('red"', 'red'), 'quotes do not match'],
   ['path,label\nimg/b.png,"a\nimg/c.png,b"', 'takes in whole rows'],
   [BODY.replaceAll('img/', ''), '--image-dir'],
-  ['path,label,split\nimg/b.png,a,holdout', 'Line 2 of'],
+  ['path,label,set\nimg/c.png,a,train\nimg/b.png,a,holdout', 'Line 3 of'],
   [Buffer.from('img/b.png,\xf0\xee\xe7\xe0', 'latin1'), '--encoding'],
 ])('refuses %j with the cause', async ([content, cause]) => {
   await expect(convertCsv(content)).rejects.toMatchObject({ exitCode: 2, message: expect.stringContaining(cause) });
@@ -74,7 +75,7 @@ test('reports rows with no file, no path or no label', async () => {
 });
 
 test('puts numbers in their own order, and keeps the splits of a column', async () => {
-  const result = await convertCsv('path,label,Set\nimg/a 1.png,10,train\nimg/b.png,9.0,VAL\nimg/c.png,9,train');
+  const result = await convertCsv('path,label,Set\nimg/a 1.png,1.0e+01,train\nimg/b.png,9.0,VAL\nimg/c.png,９,train');
   expect(result.labels).toEqual(['9', '10']);
   expect(await classesIn(result, 'validation')).toEqual({ 'img/b.png': '9' });
 });

@@ -14,7 +14,10 @@ beforeAll(async () => {
   const files = {
     'a/plain.jpg': image().jpeg(),
     'a/progressive.jpg': image().jpeg({ progressive: true }),
-    'a/turned.jpg': image().rotate(180).withMetadata({ orientation: 3 }).jpeg(),
+    'a/turned.jpg': image()
+      .rotate(180)
+      .withMetadata({ orientation: 3 })
+      .jpeg({ quality: 100, chromaSubsampling: '4:4:4' }),
     'b/16 bits.png': image().toColourspace('rgb16').png(),
     'b/alpha.png': image().ensureAlpha(0.5).png(),
     '花/été.webp': image().webp({ quality: 95 }),
