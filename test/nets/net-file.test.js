@@ -81,7 +81,7 @@ test.for([
   ['export default () => {\n\n  missing();\n};', /net\.ts:3: missing is not defined/],
   ['export default () => {};', /must return logits of shape \[batch,5\].*but gave undefined/],
   ['export default (x) => x;', /must return logits of shape \[batch,5\].*\[\?,8,8,3\]/],
-  ['export default async (x) => x;', /must return logits/],
+  ['export default async (x) => x;', /synchronous function/],
   [
     "import { conv2d } from 'slimts';\nexport default (x) => conv2d(x, 4, 3, { strid: 2 });",
     /net\.ts:2: .*Did you mean stride/,
