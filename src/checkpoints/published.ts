@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { cp, readdir, rename, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { closest } from 'fastest-levenshtein';
 import { InputError } from '../errors.js';
 import { extractArchive } from '../io/archive.js';
@@ -82,7 +82,7 @@ export function hintsOfFileName(path: string): CheckpointHints {
 }
 
 export interface DownloadPublishedOptions {
-  /** A copy of the archive, as a file or URL. */
+  /** A copy of the archive, as a file or URL, or the folder that it unpacks to. */
   readonly from?: string;
   /** Where to make the checkpoint's folder. By default in the cache, where `openCheckpoint(name)` finds it. */
   readonly dir?: string;
@@ -108,8 +108,19 @@ export async function downloadPublished(
   }
   const dir = join(parent, name);
   if (!existsSync(dir)) await unpackWeights(from ?? entry.url, dir, reporter, signal);
-  const found = await searchFolder(dir, silentReporter);
-  return { ...entry, dir, checkpoint: isFile(found) ? found : ((await listCheckpoints(found))[0] ?? found) };
+  return { ...entry, dir, checkpoint: await checkpointIn(dir) };
+}
+
+async function checkpointIn(folder: string): Promise<string> {
+  const found = await searchFolder(folder, silentReporter);
+  return isFile(found) ? found : ((await listCheckpoints(found))[0] ?? found);
+}
+
+async function copyCheckpoint(prefix: string, to: string): Promise<void> {
+  for (const name of await readdir(dirname(prefix))) {
+    const isPart = `${name}.`.startsWith(`${basename(prefix)}.`);
+    if (isPart) await cp(join(dirname(prefix), name), join(to, name), { dereference: true });
+  }
 }
 
 /** `dir` appears only if the archive holds weights, so a wrong file leaves nothing that looks finished. */
@@ -117,7 +128,9 @@ async function unpackWeights(source: string, dir: string, reporter: Reporter, si
   const archive = isUrl(source) ? await downloadCached(source, { reporter, signal }) : source;
   const temporary = temporaryName(dir);
   try {
-    await extractArchive(archive, temporary, { reporter, signal });
+    const isFolder = statSync(archive, { throwIfNoEntry: false })?.isDirectory();
+    if (isFolder) await copyCheckpoint(await checkpointIn(archive), temporary);
+    else await extractArchive(archive, temporary, { reporter, signal });
     await searchFolder(temporary, silentReporter).catch((cause) => {
       if (!(cause instanceof InputError)) throw cause;
       throw new InputError(cause.code, cause.message.replaceAll(temporary, source), { cause });
@@ -126,6 +139,10 @@ async function unpackWeights(source: string, dir: string, reporter: Reporter, si
       // Another process may have finished first.
       if (!existsSync(dir)) throw error;
     });
+  } catch (error) {
+    // Otherwise a wrong download would be found in the cache for ever.
+    if (error instanceof InputError && archive !== source) await rm(archive, { force: true });
+    throw error;
   } finally {
     await rm(temporary, { recursive: true, force: true });
   }

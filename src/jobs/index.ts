@@ -1,3 +1,4 @@
+export type { Duplicate, SkippedFile, WrittenDataset } from '../datasets/writing/dataset-folder.js';
 export { benchJob } from './bench.js';
 export { imagenetLabels } from './class-names.js';
 export { type ConvertOptions, convertJob } from './convert.js';

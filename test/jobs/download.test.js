@@ -223,6 +223,17 @@ test('a published checkpoint is downloaded once, and then opens by its name', as
   }
 });
 
+test('a published checkpoint comes from a folder too, and a wrong download is not kept', async () => {
+  vi.stubEnv('SLIMTS_CACHE_DIR', scratch());
+  const folder = folderOf({ 'notes.txt': '' });
+  await writeCheckpoint(join(folder, 'm.ckpt'), new Map([['w', tensorValue([1])]]));
+  const { dir } = await download('vgg_16', folder);
+  expect(readdirSync(dir).sort()).toEqual(['m.ckpt.data-00000-of-00001', 'm.ckpt.index']);
+  const { url } = await loopback((_, response, n) => response.end(n ? tgzOf(filesOf(folder)) : 'Try later'));
+  await expect(download('vgg_19', url)).rejects.toMatchObject({ code: 'not-an-archive' });
+  expect((await download('vgg_19', url)).checkpoint).toBe(join(datasetDir, 'vgg_19/m.ckpt'));
+});
+
 test('an unknown name gets the nearest', async () => {
   await expect(download('flower')).rejects.toThrow('Did you mean flowers?');
   await expect(download('resnet50_v1')).rejects.toThrow('Did you mean resnet_v1_50?');
