@@ -1,3 +1,4 @@
+import type { EngineInfo } from '../engines/engine.js';
 import type { EvaluateResult, Metrics, Profile, ProfileRow, TrainResult } from '../jobs/results.js';
 import { formatNumber, formatPercent, formatTable, shellWord } from './format.js';
 
@@ -72,4 +73,13 @@ export function evaluationText(result: EvaluateResult): string {
     ...result.gates.map(({ passed, message }) => `${passed ? 'Passed' : 'FAILED'}: ${message}`),
   ];
   return paragraphs(profileText(result.profile), classes, matrix, lines.filter(Boolean).join('\n'));
+}
+
+export function engineText({ engine, version, library, devices, reason }: EngineInfo): string {
+  return [
+    `Engine:   ${engine} ${version}`,
+    `Library:  ${library}`,
+    `Devices:  ${devices.join(', ')}`,
+    `Why:      ${reason}`,
+  ].join('\n');
 }
