@@ -53,10 +53,13 @@ async function chooseSeries(dir: string, listed: readonly string[], reporter: Re
   const stated = await statedName(dir);
   const newest = listed.filter((path, i) => listed.findIndex((other) => seriesOf(other) === seriesOf(path)) === i);
   if (newest.length > 1 && seriesOf(stated ?? '') !== seriesOf(listed[0])) return newest;
-  if (stated && stated !== basename(listed[0]).replace(V1_SHARD_SUFFIX, '')) {
-    reporter.warn(`The state file in ${dir} names ${stated}, but the newest checkpoint there is ${listed[0]}.`);
-  }
-  return [dir];
+  const named = listed.find((path) => basename(path).replace(V1_SHARD_SUFFIX, '') === stated);
+  if (!stated || named === listed[0]) return [dir];
+  // TensorFlow's users edit the state file to go back a step. In a run of ours it only lags, after a kill.
+  const obeyed = isFile(join(dir, 'run.json')) ? undefined : named;
+  const steps = `names ${stated}, and the highest step there is ${basename(listed[0])}`;
+  reporter.warn(`The state file in ${dir} ${steps}. Using ${obeyed ?? listed[0]}.`);
+  return [obeyed ?? dir];
 }
 
 function ambiguous(dir: string, found: readonly string[]): InputError {

@@ -8,7 +8,7 @@ import { downloadPublished, PUBLISHED } from '../../src/checkpoints/published.js
 import { writeCheckpoint } from '../../src/checkpoints/write.js';
 import { needShared, sharedPath } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
-import { readAll, runWith, serveFolder, valuesAt } from './fixtures.js';
+import { listener, readAll, runWith, serveFolder, valuesAt } from './fixtures.js';
 
 process.env.SLIMTS_CACHE_DIR = scratch();
 const DATA = 'model.ckpt-1.data-00000-of-00001';
@@ -63,6 +63,15 @@ test.for(['vgg_16.ckpt', 'frozen.pb', 'model.safetensors', 'weights.tar.gz'])(
     await expect(readAll(path)).rejects.toThrow(/Git LFS pointer/);
   },
 );
+
+test('a state file that names an earlier step is obeyed as in TensorFlow, except in a run of ours', async () => {
+  const [dir, reporter] = [await runWith(1, 2), listener()];
+  writeFileSync(join(dir, 'checkpoint'), 'model_checkpoint_path: "/gone/model.ckpt-1"\n');
+  expect(await readAll(dir, { reporter })).toEqual(valuesAt(1));
+  expect(reporter.warnings).toEqual([expect.stringContaining('the highest step there is model.ckpt-2')]);
+  writeFileSync(join(dir, 'run.json'), '{}');
+  expect(await readAll(dir)).toEqual(valuesAt(2));
+});
 
 test('a wrong path suggests what is near', async () => {
   const dir = await runWith(1);
