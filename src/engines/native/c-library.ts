@@ -19,7 +19,7 @@ try {
 }
 
 /** A function of the C library, where this platform has it. */
-function cFunction<A extends unknown[], R>(prototype: string): ((...args: A) => R) | undefined {
+export function cFunction<A extends unknown[], R>(prototype: string): ((...args: A) => R) | undefined {
   if (process.platform === 'win32') return undefined;
   try {
     return koffi.load(null).func(prototype);
