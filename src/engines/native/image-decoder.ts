@@ -2,16 +2,19 @@ import type { DecodeOptions, ImageDecoder } from '../../graph/pixels.js';
 import type { DType, TensorValue } from '../../graph/values.js';
 import { type WireAttr, WireNode } from '../../graph/wire.js';
 import type { CApi } from './c-api.js';
+import { stderrMuffler } from './muffled-stderr.js';
 import { type ImportedPlan, TfSession } from './tf-session.js';
 
 const JPEG_FIRST_BYTE = 0xff;
 
 /** Decodes with TensorFlow's ops, in a session of their own so that they overlap a training step. */
 export function createImageDecoder(tf: CApi): ImageDecoder {
-  let session: TfSession | undefined;
+  let opened: TfSession | undefined;
+  const muffled = stderrMuffler();
   const plans = new Map<string, ImportedPlan>();
   return async (encoded, options) => {
-    session ??= new TfSession(tf, { threads: 1, concurrentOps: 1, useGpus: false });
+    opened ??= new TfSession(tf, { threads: 1, concurrentOps: 1, useGpus: false });
+    const session = opened;
     const { channels, ratio = 1, window, fastDct = false } = options;
     const op = encoded[0] !== JPEG_FIRST_BYTE ? 'DecodeImage' : window ? 'DecodeAndCropJpeg' : 'DecodeJpeg';
     const key = `${op}/${channels}/${ratio}/${fastDct}`;
@@ -25,7 +28,7 @@ export function createImageDecoder(tf: CApi): ImageDecoder {
         data: Int32Array.of(window.top, window.left, window.height, window.width),
       });
     }
-    const [{ shape, data }] = await session.run(plan, feeds);
+    const [{ shape, data }] = await muffled(() => session.run(plan, feeds));
     return { height: shape[0], width: shape[1], channels: shape[2], data: data as Uint8Array };
   };
 }
