@@ -3,7 +3,7 @@ import type { Reporter } from '../reporter.js';
 import { choice, integer, text, toggle } from './flag-types.js';
 import { Output, surviveClosedStreams } from './output.js';
 import { resolveSettings } from './settings.js';
-import { type Stopped, stopSignal } from './stop-signal.js';
+import { Stopped, stopSignal } from './stop-signal.js';
 
 type CamelCase<Name> = Name extends `${infer Head}-${infer Tail}` ? `${Head}${Capitalize<CamelCase<Tail>>}` : Name;
 type Values<Flags> = {
@@ -82,8 +82,10 @@ export abstract class SlimCommand<Result extends object> extends Command {
         },
       };
       const result = await this.execute(invocation as never);
+      // A worker stops for another's signal too, and must not seem to have finished.
+      const relayed = Object(result).stopped === 'signal' ? new Stopped('SIGTERM') : undefined;
       const summary = () => this.summarize(result);
-      await output.finish({ result, summary, error: this.verdict(result), exitCode: stopped()?.exitCode });
+      await output.finish({ result, summary, error: this.verdict(result), exitCode: (stopped() ?? relayed)?.exitCode });
     } catch (error) {
       await output.finish({ error: (error instanceof Error && error.name === 'AbortError' && stopped()) || error });
     }

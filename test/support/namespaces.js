@@ -13,5 +13,9 @@ export function needMounts(context) {
 }
 
 export function needNetworks(context) {
-  need(context, works(['--net'], 'ip link add a type veth peer name b'), 'unshare and ip with network namespaces');
+  need(
+    context,
+    works(['--net'], 'ip link add name left type veth peer name right'),
+    'unshare and ip with network namespaces',
+  );
 }

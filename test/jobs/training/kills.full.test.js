@@ -1,0 +1,4 @@
+import { test } from 'vitest';
+import { expectExactAfterKills } from './kills.js';
+
+test('50 SIGKILLs change neither the weights nor the log', () => expectExactAfterKills(50));
