@@ -42,7 +42,8 @@ interface Family {
   readonly toInput: OpBuilder<WindowAttrs>;
 }
 
-function defineFamily(types: readonly string[], dimensions: number, kernels: ConvolutionKernels): Family {
+function defineFamily(kernels: ConvolutionKernels, dimensions: number): Family {
+  const { types } = kernels;
   const forward: OpBuilder<WindowAttrs> = defineOp(types[0], {
     shape: ([x, filter], attrs) => {
       const [inputs, outputs] = filter.shape.slice(-2) as number[];
@@ -78,13 +79,9 @@ function defineFamily(types: readonly string[], dimensions: number, kernels: Con
   return { name: types[0], dimensions, forward, toInput };
 }
 
-const PLANAR = defineFamily(['Conv2D', 'Conv2DBackpropInput', 'Conv2DBackpropFilter'], 2, CONV_2D);
-const SOLID = defineFamily(['Conv3D', 'Conv3DBackpropInputV2', 'Conv3DBackpropFilterV2'], 3, CONV_3D);
-const PER_CHANNEL = defineFamily(
-  ['DepthwiseConv2dNative', 'DepthwiseConv2dNativeBackpropInput', 'DepthwiseConv2dNativeBackpropFilter'],
-  2,
-  DEPTHWISE,
-);
+const PLANAR = defineFamily(CONV_2D, 2);
+const SOLID = defineFamily(CONV_3D, 3);
+const PER_CHANNEL = defineFamily(DEPTHWISE, 2);
 
 function windowOf(filter: Tensor): number[] {
   return filter.shape.slice(0, -2) as number[];

@@ -1,9 +1,10 @@
 import { defineOp, explained, knownValues, type OpBuilder, sameAsInput } from '../define-op.js';
+import { controlDependencies } from '../scopes.js';
 import { check, type Shape } from '../shapes.js';
 import type { Tensor } from '../tensor.js';
 import { atMaxima, averages, maxima, type PoolAttrs, spreadEvenly, toMaxima } from './kernels/pooling.js';
 import { checkFloats } from './shape-rules.js';
-import { shapeOf } from './sources.js';
+import { identity, shapeOf } from './sources.js';
 import { checkPaddingRule, type PaddingRule, type Sides, sidesOf, spatial, windowCounts } from './windows.js';
 
 export interface PoolOptions {
@@ -19,11 +20,24 @@ function pooledShape([{ shape }]: readonly Tensor[], attrs: PoolAttrs): Shape {
   return [shape[0], ...windowCounts(shape, spatial(attrs.ksize), attrs), shape[shape.length - 1]];
 }
 
+/**
+ * `result`, with `input` held until it is made. Given the last reference to an input of its output's size, TensorFlow's
+ * CPU kernel of MaxPoolGradGrad takes that memory for the output, and clears it before reading it.
+ */
+function outliving(result: Tensor, input: Tensor): Tensor {
+  const held = controlDependencies([result], () => identity(input));
+  return controlDependencies([held], () => identity(result));
+}
+
 function defineMaxPool(type: string): PoolOp {
   const grad: PoolOp = defineOp(`${type}Grad`, {
     types: type === 'MaxPool' ? { T: 0 } : { T: 0, TInput: 0 },
     shape: sameAsInput,
-    gradient: ({ inputs: [x, y], attrs, upstream }) => [null, null, gradGrad([x, y, upstream], attrs)],
+    gradient: ({ inputs: [x, y], attrs, upstream }) => [
+      null,
+      null,
+      outliving(gradGrad([x, y, upstream], attrs), upstream),
+    ],
     tfjs: ([x, , dy], { tf, attrs }) => toMaxima(tf, x, dy, attrs),
   });
   const gradGrad: PoolOp = defineOp(`${type}GradGrad`, {

@@ -1,22 +1,15 @@
 import type { Tensor4D } from '@tensorflow/tfjs-core';
-import { backendKernels, type ConvolutionKernels, spreadOut } from './convolution.js';
-import { elementsIn, fromElements, isWasm } from './elements.js';
+import { convolutionKernels, spreadOut } from './convolution.js';
+import { elementsIn, fromElements } from './elements.js';
 import { places, reversed, takeAlong } from './layout.js';
 import { reduce } from './reduce.js';
 import { forEachTap, tapTable } from './taps.js';
 
-const BACKEND = backendKernels(
-  'DepthwiseConv2dNative',
-  'DepthwiseConv2dNativeBackpropInput',
-  'DepthwiseConv2dNativeBackpropFilter',
-);
+const TYPES = ['DepthwiseConv2dNative', 'DepthwiseConv2dNativeBackpropInput', 'DepthwiseConv2dNativeBackpropFilter'];
 
 /** WebAssembly has neither gradient. */
-export const DEPTHWISE: ConvolutionKernels = {
-  forward: BACKEND.forward,
-
+export const DEPTHWISE = convolutionKernels(TYPES, {
   toInput(tf, inputShape, filter, dy, attrs) {
-    if (!isWasm(tf)) return BACKEND.toInput(tf, inputShape, filter, dy, attrs);
     const [height, width, , multiplier] = filter.shape as number[];
     const spread = spreadOut(tf, inputShape, [height, width], dy, attrs);
     const flipped = tf.reshape(reversed(tf, filter, [0, 1]), [height, width, -1, 1]);
@@ -25,7 +18,6 @@ export const DEPTHWISE: ConvolutionKernels = {
   },
 
   toFilter(tf, x, filterShape, dy, attrs) {
-    if (!isWasm(tf)) return BACKEND.toFilter(tf, x, filterShape, dy, attrs);
     const channels = filterShape[2] * filterShape[3];
     const repeated = takeAlong(
       tf,
@@ -45,4 +37,4 @@ export const DEPTHWISE: ConvolutionKernels = {
       out.set(sums);
     });
   },
-};
+});
