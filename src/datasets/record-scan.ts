@@ -6,6 +6,8 @@ import { openShardStream, type ShardStream } from './shard-stream.js';
 /** The most that one record may hold. A longer one is refused from its header alone. */
 export const MAX_RECORD_BYTES = 256 * 2 ** 20;
 const BUFFER_BYTES = 2 ** 20;
+/** How far to look for the record after a bad header. Without a bound, a small gzip of zeros would take hours. */
+const SEARCH_BYTES = MAX_RECORD_BYTES + BUFFER_BYTES;
 
 export interface ScannedRecord extends RecordPlace {
   /** Valid only until the next record is asked for. */
@@ -46,15 +48,27 @@ class ReadAhead {
     this.offset += length;
   }
 
-  /** Moves past a bad header to the next good one, if there is any. */
+  /** Moves past a bad header to the next good one, if there is any within reach. */
   async findHeader(): Promise<boolean> {
-    for (this.skip(1); this.available >= RECORD_HEADER_BYTES || (await this.fill(RECORD_HEADER_BYTES)); this.skip(1)) {
-      const { buffer, at } = this;
-      const isShort = buffer[at + 7] === 0 && buffer.readUInt32LE(at + 4) === 0 && buffer.readUInt32LE(at) > 0;
-      if (isShort && recordLengthAt(buffer, at) !== undefined) return true;
+    const limit = this.offset + SEARCH_BYTES;
+    this.skip(1);
+    while (this.offset < limit && (this.available >= RECORD_HEADER_BYTES || (await this.fill(RECORD_HEADER_BYTES)))) {
+      this.skip(nextHeader(this.buffer, this.at, this.end) - this.at);
+      if (this.available >= RECORD_HEADER_BYTES) return true;
     }
     return false;
   }
+}
+
+/** The first place from `start` that holds a sound header, or too few bytes for one. */
+function nextHeader(bytes: Buffer, start: number, end: number): number {
+  let at = start;
+  for (; at + RECORD_HEADER_BYTES <= end; at++) {
+    if ((bytes[at] | bytes[at + 1] | bytes[at + 2] | bytes[at + 3]) === 0) continue;
+    if ((bytes[at + 4] | bytes[at + 5] | bytes[at + 6] | bytes[at + 7]) !== 0) continue;
+    if (recordLengthAt(bytes, at) !== undefined) break;
+  }
+  return at;
 }
 
 /** Reads a shard from start to end with both checksums verified, and goes on after damage wherever it can. */
