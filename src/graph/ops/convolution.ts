@@ -5,6 +5,7 @@ import { CONV_2D, CONV_3D, type ConvolutionKernels } from './kernels/convolution
 import { DEPTHWISE } from './kernels/depthwise.js';
 import { type Length, lengthOf, minus, modulo, pairsOf, plus, times, vectorOf } from './lengths.js';
 import { pad } from './padding.js';
+import { avgPool } from './pooling.js';
 import { checkFloats, checkRank } from './shape-rules.js';
 import { ints, shapeOf } from './sources.js';
 import { batchToSpace, spaceToBatch } from './space.js';
@@ -52,7 +53,7 @@ function defineFamily(kernels: ConvolutionKernels, dimensions: number): Family {
     },
     gradient: ({ inputs: [x, filter], attrs, upstream }) => [
       toInput([shapeOf(x), filter, upstream], attrs),
-      toFilter([x, shapeOf(filter), upstream], attrs),
+      filterGradient(x, filter, upstream, attrs),
     ],
     tfjs: ([x, filter], { tf, attrs }) => kernels.forward(tf, x, filter, attrs),
   });
@@ -62,7 +63,7 @@ function defineFamily(kernels: ConvolutionKernels, dimensions: number): Family {
     dtype: ([, filter]) => filter.dtype,
     gradient: ({ inputs: [, filter, dy], attrs, upstream }) => [
       null,
-      toFilter([upstream, shapeOf(filter), dy], attrs),
+      filterGradient(upstream, filter, dy, attrs),
       forward([upstream, filter], attrs),
     ],
     tfjs: ([shape, filter, dy], { tf, attrs }) => kernels.toInput(tf, [...shape.dataSync()], filter, dy, attrs),
@@ -76,6 +77,17 @@ function defineFamily(kernels: ConvolutionKernels, dimensions: number): Family {
     ],
     tfjs: ([x, shape, dy], { tf, attrs }) => kernels.toFilter(tf, x, [...shape.dataSync()], dy, attrs),
   });
+  // oneDNN 3.7 writes past a buffer for a strided filter of one tap whose channels leave a block of 16 partly empty.
+  function filterGradient(x: Tensor, filter: Tensor, dy: Tensor, attrs: WindowAttrs): Tensor {
+    const strides = attrs.strides.slice(1, -1);
+    const fillsBlocks = (filter.shape.at(-2) as number) % 16 === 0;
+    const isSafe = fillsBlocks || Math.max(...strides) === 1 || Math.max(...windowOf(filter)) > 1;
+    if (isSafe) return toFilter([x, shapeOf(filter), dy], attrs);
+    return toFilter([avgPool(x, 1, { strides }), shapeOf(filter), dy], {
+      ...attrs,
+      strides: attrs.strides.map(() => 1),
+    });
+  }
   return { name: types[0], dimensions, forward, toInput };
 }
 
