@@ -24,7 +24,7 @@ function model(inputs: slim.Tensor, isTraining: boolean): slim.Tensor {
     let net = ops.sub(inputs, 5);
     for (const [i, width] of [32, 16].entries()) {
       net = slim.fullyConnected(net, width, { scope: `fc${i + 1}` });
-      net = slim.dropout(net, { keepProb: 0.98, isTraining });
+      net = slim.dropout(net, { keepProb: 0.99, isTraining });
     }
     const biasesInitializer = slim.constantInitializer(5);
     return slim.fullyConnected(net, 1, { activationFn: null, biasesInitializer, scope: 'prediction' });
@@ -33,7 +33,7 @@ function model(inputs: slim.Tensor, isTraining: boolean): slim.Tensor {
 
 const [trainingSet, testSet] = [await noisySine(512, 1), await noisySine(200, 2)];
 
-const numberOfSteps = 2000;
+const numberOfSteps = 4000;
 const trainOp = new slim.Graph().build(() => {
   const { inputs, targets } = slim.arrayBatches(trainingSet, { batchSize: 128 });
   const predictions = model(inputs, true);

@@ -182,7 +182,7 @@ it('fits a sine with the argument scope, stack and loss collection of a TF-Slim 
     slim.losses.meanSquaredError(predictions, targets);
     return slim.createTrainOp(slim.losses.getTotalLoss(), slim.optimizers.adam(0.005));
   });
-  const finalLoss = await slim.train(trainOp, { logdir: join(scratch(), 'runs/sine'), numberOfSteps: 1000 });
+  const finalLoss = await slim.train(trainOp, { logdir: join(scratch(), 'runs/sine'), numberOfSteps: 5000 });
   // The best straight line has a squared error of 0.1, before any penalty.
   expect(finalLoss).toBeLessThan(0.08);
 });
