@@ -123,3 +123,13 @@ test.each([
     );
   expect(await withShape([null, null, null, 4])).toEqual((await withShape(shape)).map((values) => near(values, 4)));
 });
+
+test('the gradient of a strided 1×1 kernel of few channels avoids the strided op, which corrupts memory in oneDNN', async () => {
+  const values = await evaluate(() => {
+    const y = slim.conv2d(counting(1, 4, 4, 1), 1, 1, { ...sums, stride: 2 });
+    const [slope] = gradients(y, slim.getVariablesByName('weights'));
+    expect(slope.op.attrs.strides).toEqual([1, 1, 1, 1]);
+    return [slope];
+  });
+  expect(values).toEqual([[1 + 3 + 9 + 11]]);
+});

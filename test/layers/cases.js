@@ -44,17 +44,24 @@ function weighted(dataFormat, normalizers = ['batchNorm', 'batchNorm', 'instance
   };
 }
 
+/** Without oneDNN, TensorFlow's Conv3D shifts its windows under SAME where a stride is longer than the kernel. */
+function convPadding(axes, kernel, stride = 1) {
+  return axes === 3 && Math.max(...[stride].flat()) > Math.min(...[kernel].flat()) ? 'VALID' : padding();
+}
+
 function conv(axes) {
   const dataFormat = maybe(CHANNELS_FIRST[axes], 0.25);
   const steps = pick({}, { stride: sizes(axes, 1, 3) }, { rate: sizes(axes, 1, 2) });
-  const options = { ...weighted(dataFormat), ...steps, padding: padding() };
-  return [input(axes, { dataFormat, least: axes === 3 ? 6 : 9 }), [int(1, 4), sizes(axes, 1, 3)], options];
+  const kernel = sizes(axes, 1, 3);
+  const options = { ...weighted(dataFormat), ...steps, padding: convPadding(axes, kernel, steps.stride) };
+  return [input(axes, { dataFormat, least: axes === 3 ? 6 : 9 }), [int(1, 4), kernel], options];
 }
 
 function transposed(axes) {
   const dataFormat = maybe(CHANNELS_FIRST[axes], 0.25);
-  const options = { ...weighted(dataFormat), stride: maybe(sizes(axes, 1, 3), 0.8), padding: padding() };
-  return [input(axes, { dataFormat, least: 2 }), [int(1, 3), sizes(axes, 1, 4)], options];
+  const [kernel, stride] = [sizes(axes, 1, 4), maybe(sizes(axes, 1, 3), 0.8)];
+  const options = { ...weighted(dataFormat), stride, padding: convPadding(axes, kernel, stride) };
+  return [input(axes, { dataFormat, least: 2 }), [int(1, 3), kernel], options];
 }
 
 function pool(axes) {

@@ -4,7 +4,7 @@ import os
 import re
 import sys
 
-# oneDNN aborts on some small depthwise convolutions, and TensorFlow's own kernels are a second opinion on it.
+# oneDNN aborts, or corrupts memory, on some 1x1 convolutions of few channels.
 os.environ['TF_ENABLE_ONEDNN_OPTS'] = '0'
 
 import numpy as np
@@ -124,7 +124,8 @@ def answer(case):
         try:
             return run(case)
         except Exception as error:  # Reported with its case, which then fails.
-            return {'error': f'{type(error).__name__}: {error}'[:600]}
+            causes = [line for line in str(error).splitlines() if line and not line.startswith(' ')]
+            return {'error': f'{type(error).__name__}: {" ".join(causes)}'}
 
 
 with open(sys.argv[1]) as request, open(sys.argv[2], 'w') as response:
