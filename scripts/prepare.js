@@ -1,26 +1,62 @@
 // Installs what a checkout lacks, and builds it. It imports no package, since none may be there yet.
 import { spawnSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const tsc = join(root, 'node_modules/typescript/bin/tsc');
+const isWindows = process.platform === 'win32';
 const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 function run(command, args) {
   // npm is a batch file on Windows. Output goes to stderr, which leaves stdout to `npm pack --json`.
-  const shell = process.platform === 'win32' && command === 'npm';
+  const shell = isWindows && command === 'npm';
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], shell });
   if (error) console.error(`${command} cannot be run: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
 
-// Within `npm install` the packages are fresh, unless it is a global one, which leaves out the compiler.
-const isInstalling = process.env.npm_lifecycle_event === 'prepare';
-const isStale = !isInstalling && changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json');
-if (isStale || !existsSync(tsc)) {
-  const local = ['--global=false', '--location=project', `--prefix=${root}`, '--dry-run=false'];
+/**
+ * npm prepares a git URL with an `npm install` in a temporary clone. That inherits --global, and so puts a link to
+ * the clone where the package is about to be unpacked. This puts the folder back. package.json bundles one small
+ * dependency because npm then unpacks the others after this step, and not during it.
+ */
+function unlinkTemporaryClone() {
+  const { _PACOTE_NO_PREPARE_: isGitInstall, npm_config_global_prefix: prefix } = process.env;
+  if (!isGitInstall || !prefix) return;
+  const target = join(prefix, isWindows ? '' : 'lib', 'node_modules/slimts');
+  if (!existsSync(target) || !lstatSync(target).isSymbolicLink()) return;
+  if (realpathSync(target) !== realpathSync(root)) return;
+  rmSync(target);
+  mkdirSync(target);
+}
+
+function installPackages() {
+  // Within `npm install` the packages are fresh, unless it is a global one, which leaves out the compiler.
+  const isInstalling = process.env.npm_lifecycle_event === 'prepare';
+  const isStale = !isInstalling && changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json');
+  if (!isStale && existsSync(tsc)) return;
+  const local = ['--global=false', '--location=project', '--prefix=.', '--dry-run=false'];
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', ...local]);
 }
+
+/** tsc leaves behind what it built from a deleted source, and a file in dist/commands is a command. */
+function removeOrphans() {
+  for (const file of readdirSync(join(root, 'dist'), { recursive: true })) {
+    const source = file.replace(/\.(d\.ts|js)$/, '.ts');
+    if (source !== file && !existsSync(join(root, 'src', source))) rmSync(join(root, 'dist', file));
+  }
+}
+
+/** The one file is copied, with its licence notice, since its package would bring users 25 MB of peers. */
+function copyImagenetClasses() {
+  const list = join(root, 'node_modules/@tensorflow-models/mobilenet/dist/imagenet_classes.js');
+  cpSync(list, join(root, 'dist/vendor/imagenet-classes.cjs'));
+}
+
+installPackages();
 run(process.execPath, [tsc, '-p', '.']);
+removeOrphans();
+copyImagenetClasses();
+unlinkTemporaryClone();

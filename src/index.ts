@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export * from './checkpoints/index.js';
 export * from './datasets/index.js';
 export * from './engines/index.js';

@@ -10,7 +10,7 @@ const IMAGENET_CLASSES = 1000;
 
 /** ImageNet's class names. With 1001 classes, the first is the background. */
 export async function imagenetLabels(numClasses: 1000 | 1001 = 1000): Promise<string[]> {
-  const { IMAGENET_CLASSES: byId } = await import('@tensorflow-models/mobilenet/dist/imagenet_classes.js');
+  const { IMAGENET_CLASSES: byId } = await import('#imagenet-classes');
   // The package's list departs from ImageNet's in this one name.
   const names = Object.values({ ...byId, 107: 'jellyfish' });
   return numClasses === IMAGENET_CLASSES ? names : [BACKGROUND, ...names];
