@@ -63,7 +63,7 @@ function blockAndMargins([, sides, pairs]: readonly Tensor[]): [number[], Dim[]]
   return [block, block.map((_, i) => fromDims(amounts.slice(2 * i, 2 * i + 2), (a, b) => a + b))];
 }
 
-/** Takes `[x, block, paddings]`, and makes an example of each phase of the block. */
+/** @internal Takes `[x, block, paddings]`, and makes an example of each phase of the block. */
 export const spaceToBatch = defineOp('SpaceToBatchND', {
   shape: (inputs) => {
     const [batch, ...rest] = inputs[0].shape;
@@ -75,7 +75,7 @@ export const spaceToBatch = defineOp('SpaceToBatchND', {
   tfjs: ([x, block, paddings], { tf }) => tf.spaceToBatchND(x, [...block.dataSync()], pairsIn(paddings)),
 });
 
-/** Takes `[x, block, crops]`, and undoes `spaceToBatch`. */
+/** @internal Takes `[x, block, crops]`, and undoes `spaceToBatch`. */
 export const batchToSpace = defineOp('BatchToSpaceND', {
   shape: (inputs) => {
     const [batch, ...rest] = inputs[0].shape;
