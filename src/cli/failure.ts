@@ -12,6 +12,7 @@ export interface Failure {
 const ADVICE: Readonly<Record<string, string>> = {
   EACCES: 'Check its permissions, or choose another path.',
   EDQUOT: 'Free some space and run the same command again.',
+  ENOENT: 'Check the path.',
   ENOSPC: 'Free some space and run the same command again.',
   EPERM: 'Check its permissions, or choose another path.',
   EROFS: 'Choose a folder that can be written to.',

@@ -1,4 +1,5 @@
 import type { EngineInfo } from '../engines/engine.js';
+import { classesToShow } from '../jobs/figures.js';
 import type { EvaluateResult, Metrics, Profile, ProfileRow, TrainResult } from '../jobs/results.js';
 import { formatNumber, formatPercent, formatTable, shellWord } from './format.js';
 
@@ -52,12 +53,14 @@ export function trainingText(result: TrainResult): string {
 export function evaluationText(result: EvaluateResult): string {
   const { perClass, confusion, skipped, baseline } = result;
   const many = perClass.length > CLASS_ROWS;
-  const shown = many ? perClass.filter((row) => row.examples > 0).sort((a, b) => a.recall - b.recall) : perClass;
   const classes = formatTable([
     [many ? 'Weakest classes' : 'Class', 'Examples', 'Precision', 'Recall'],
-    ...shown
-      .slice(0, CLASS_ROWS)
-      .map((row) => [row.label, row.examples, formatPercent(row.precision), formatPercent(row.recall)]),
+    ...classesToShow(perClass, CLASS_ROWS).map((row) => [
+      row.label,
+      row.examples,
+      formatPercent(row.precision),
+      formatPercent(row.recall),
+    ]),
   ]);
   const matrix =
     perClass.length <= MATRIX_CLASSES &&

@@ -13,13 +13,13 @@ export default class Bench extends SlimCommand<BenchResult> {
     'slimts bench --model mobilenet_v1_025 --image-size 128 --mode forward --profile',
   ];
   static override flags = {
-    model: text('A net from "slimts nets", or a .ts or .js file of your own.', 'NAME|FILE'),
-    'batch-size': integer('Examples a step.', { min: 1 }),
+    model: text('A net from "slimts nets", or a .ts or .js file of your own. Default: mobilenet_v1_025.', 'NAME|FILE'),
+    'batch-size': integer('Examples a step. Default: 32.', { min: 1 }),
     'image-size': integer("The side of the square input. Default: the net's.", { min: 1 }),
-    'num-classes': integer("The size of the net's head.", { min: 1 }),
-    steps: integer('Steps to time, after warming up.', { min: 1 }),
+    'num-classes': integer("The size of the net's head. Default: 10.", { min: 1 }),
+    steps: integer('Steps to time, after warming up. Default: 20.', { min: 1 }),
     mode: choice('A whole training step (the default), or a forward pass.', ['train', 'forward']),
-    optimizer: choice('The update rule of a training step.', OPTIMIZERS),
+    optimizer: choice('The update rule of a training step. Default: momentum.', OPTIMIZERS),
     ...SPEED_FLAGS,
   } satisfies FlagsFor<Omit<BenchOptions, keyof JobOptions>>;
 

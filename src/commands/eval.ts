@@ -30,7 +30,7 @@ const OPTION_FLAGS = {
   }),
   ...group('WATCH', {
     timeout: duration('With --watch, end after this long without a new checkpoint.'),
-    interval: duration('With --watch, the time between looks.'),
+    interval: duration('With --watch, the time between looks. Default: 1s.'),
   }),
   ...SPEED_FLAGS,
 } satisfies FlagsFor<Omit<WatchOptions, keyof JobOptions>>;

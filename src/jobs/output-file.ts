@@ -1,7 +1,8 @@
-import { access, constants, mkdir, stat, writeFile } from 'node:fs/promises';
+import { access, constants, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InputError, systemCode } from '../errors.js';
 import { writeAtomically } from '../io/atomic-write.js';
+import { makeFolder } from '../io/make-folder.js';
 
 /** Checks that `path` can be written before the work is done, and makes its folder. Gives the function that writes. */
 export async function prepareOutputFile(path: string, flag: string): Promise<(text: string) => Promise<void>> {
@@ -11,10 +12,12 @@ export async function prepareOutputFile(path: string, flag: string): Promise<(te
   }
   // Renaming onto a device or a pipe would replace it.
   if (existing && !existing.isFile()) return (text) => writeFile(path, text);
-  await mkdir(dirname(path), { recursive: true }).catch((error) => {
+  try {
+    makeFolder(dirname(path));
+  } catch (error) {
     if (!['EEXIST', 'ENOTDIR'].includes(systemCode(error) ?? '')) throw error;
     throw new InputError('not-a-folder', `${flag} ${path} cannot be made: a file is in the way. Choose another path.`);
-  });
+  }
   await access(dirname(path), constants.W_OK);
   return (text) => writeAtomically(path, text);
 }

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { InputError, RunLockedError, systemCode } from '../errors.js';
+import { makeFolder } from '../io/make-folder.js';
 
 const CLAIM_NAME = /^\.lock-[0-9a-f]{16}$/;
 const HEARTBEAT_MS = 5000;
@@ -89,7 +90,7 @@ function startOf(pid: number): string | undefined {
 
 function ownClaim(dir: string): Claim {
   try {
-    fs.mkdirSync(dir, { recursive: true });
+    makeFolder(dir);
   } catch (error) {
     if (!['EEXIST', 'ENOTDIR'].includes(systemCode(error) ?? '')) throw error;
     throw new InputError(

@@ -1,5 +1,5 @@
 import { messageOf } from '../errors.js';
-import { formatNumber, formatPercent, printable } from './figures.js';
+import { classesToShow, formatNumber, formatPercent, printable } from './figures.js';
 import type { EvaluateResult, Metrics } from './results.js';
 
 /** Enough to read in a minute, and far below GitHub's limit of 1 MiB a step. */
@@ -16,7 +16,6 @@ export function stepSummary(result: EvaluateResult): string {
     formatNumber(loss),
   ];
   const many = perClass.length > CLASS_ROWS;
-  const shown = many ? perClass.filter((row) => row.examples > 0).sort((a, b) => a.recall - b.recall) : perClass;
   const blocks = [
     `### slimts eval: ${verdict}accuracy ${formatPercent(metrics.accuracy)}`,
     `${literal(model)} on ${formatNumber(examples)} examples of the ${literal(split)} split.`,
@@ -30,14 +29,12 @@ export function stepSummary(result: EvaluateResult): string {
     ),
     table(
       [many ? `Weakest of ${formatNumber(perClass.length)} classes` : 'Class', 'Examples', 'Precision', 'Recall'],
-      shown
-        .slice(0, CLASS_ROWS)
-        .map((row) => [
-          literal(row.label),
-          formatNumber(row.examples),
-          formatPercent(row.precision),
-          formatPercent(row.recall),
-        ]),
+      classesToShow(perClass, CLASS_ROWS).map((row) => [
+        literal(row.label),
+        formatNumber(row.examples),
+        formatPercent(row.precision),
+        formatPercent(row.recall),
+      ]),
     ),
   ];
   return `\n${blocks.filter(Boolean).join('\n\n')}\n`;

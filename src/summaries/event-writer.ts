@@ -1,9 +1,9 @@
-import { mkdir } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { protoSchema } from '../graph/protos.js';
 import type { TensorValue } from '../graph/values.js';
 import { AppendFile } from '../io/append-file.js';
+import { makeFolder } from '../io/make-folder.js';
 import { frameRecord } from '../io/record-frame.js';
 import { histogramOf, imagesOf } from './summary-values.js';
 
@@ -34,7 +34,7 @@ export class EventWriter {
 
   /** Starts a new file in `dir`. With `resumedStep`, TensorBoard forgets what earlier files hold past that step. */
   static async open(dir: string, { resumedStep }: { resumedStep?: number } = {}): Promise<EventWriter> {
-    await mkdir(dir, { recursive: true });
+    makeFolder(dir);
     // TensorBoard reads files in the order of their names, so those of one second need the fraction.
     const seconds = ((performance.timeOrigin + performance.now()) / 1000).toFixed(6);
     const name = `events.out.tfevents.${seconds}.${hostname()}.${process.pid}`;

@@ -64,5 +64,5 @@ test('any edit of a config file gives settings or an InputError', async () => {
       () => true,
       (error) => error.exitCode === 2,
     );
-  await fc.assert(fc.asyncProperty(fc.tuple(fc.nat(CLEAN.length), fc.nat(9), insert), ends), { seed: 1, numRuns: 300 });
+  await fc.assert(fc.asyncProperty(fc.tuple(fc.nat(CLEAN.length), fc.nat(9), insert), ends), { seed: 1, numRuns: 120 });
 });

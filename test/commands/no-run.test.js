@@ -1,9 +1,23 @@
 // The commands that need no dataset and no run.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { cli } from '../support/cli.js';
+import { BIN, cli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 
 const slimts = (line) => cli(line.split(' '), { cwd: scratch() });
+
+test('a read-only run directory exits 1, naming it and the way out', async (context) => {
+  const dir = scratch();
+  chmodSync(dir, 0o555);
+  // Permissions do not bind root.
+  const user = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
+  const reads = spawnSync(process.execPath, ['--check', BIN], user).status === 0;
+  if (!reads) context.skip('an ordinary user may not read this checkout');
+  const { code, json } = await cli(['train', '--train-dir', dir, '--json'], { cwd: dir, ...user });
+  expect([code, json.error.code, readdirSync(dir)]).toEqual([1, 'EACCES', []]);
+  expect(json.error.message).toContain(`${dir}: permission denied (EACCES). Check its permissions`);
+});
 
 test('nets lists the zoo', async () => {
   expect((await slimts('nets')).stdout).toMatch(/^inception_v3 +299 +inception +.*AuxLogits/m);

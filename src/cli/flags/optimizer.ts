@@ -4,14 +4,17 @@ import { choice, type FlagsFor, group, number } from '../flag-types.js';
 const FRACTION = { min: 0, max: 1 };
 
 export const OPTIMIZER_FLAGS = group('OPTIMIZER', {
-  optimizer: choice('The update rule.', OPTIMIZERS),
-  'learning-rate': number('The rate before any decay.', { min: 0, aliases: ['lr'] }),
-  schedule: choice('How the rate changes with the step.', SCHEDULES),
+  optimizer: choice('The update rule. Default: adam.', OPTIMIZERS),
+  'learning-rate': number('The rate before any decay. Default: one that suits the optimizer.', {
+    min: 0,
+    aliases: ['lr'],
+  }),
+  schedule: choice('How the rate changes with the step. Default: cosine.', SCHEDULES),
   'learning-rate-decay-factor': number("The exponential schedule's multiplier.", { above: 0 }),
   'num-epochs-per-decay': number('The period of the exponential and polynomial schedules.', { above: 0 }),
   'end-learning-rate': number('The rate at which the schedule ends.', { min: 0 }),
   'warmup-epochs': number('The length of a linear ramp from zero.', { min: 0 }),
-  'weight-decay': number('The L2 factor.', { min: 0 }),
+  'weight-decay': number("The L2 factor. Default: the net's.", { min: 0 }),
   'label-smoothing': number('The share of each target that is spread over all classes.', FRACTION),
   'clip-gradient-norm': number('The largest norm of each gradient.', { min: 0 }),
   'moving-average-decay': number('Keep moving averages of the weights, with this decay.', FRACTION),

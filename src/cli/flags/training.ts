@@ -6,9 +6,9 @@ import { SPEED_FLAGS } from './speed.js';
 
 const RECIPE_FLAGS = {
   'train-dir': text('The run directory. A run that is there is resumed. Default: a folder under runs.', 'DIR'),
-  steps: integer('The global step to reach.', { min: 0, exclusive: ['epochs'] }),
+  steps: integer('The global step to reach. Default: enough for a few epochs.', { min: 0, exclusive: ['epochs'] }),
   epochs: number('Passes over the split, in place of --steps.', { above: 0 }),
-  'batch-size': integer('Examples a step, for each clone of each worker.', { min: 1 }),
+  'batch-size': integer('Examples a step, for each clone of each worker. Default: 32.', { min: 1 }),
   'accumulate-steps': integer('Batches whose gradients make one update.', { min: 1 }),
   augment: choice("Random changes to training images. full is TF-Slim's.", AUGMENTATIONS),
   'dropout-keep-prob': number("The share of units that dropout keeps. Default: the net's.", { above: 0, max: 1 }),
@@ -35,10 +35,10 @@ const WARM_START_FLAGS = group('WARM START', {
 
 const RUN_FLAGS = group('SAVING AND STOPPING', {
   'save-every-steps': integer('Steps between checkpoints.', { min: 0 }),
-  'save-every-secs': duration('Time between checkpoints.'),
-  keep: integer('How many of the newest checkpoints to keep, besides the best.', { min: 1 }),
-  'log-every-steps': integer('Steps between log lines.', { min: 0 }),
-  'summaries-every-secs': duration("Time between TensorBoard's histograms and images."),
+  'save-every-secs': duration('Time between checkpoints. Default: 60s.'),
+  keep: integer('How many of the newest checkpoints to keep, besides the best. Default: 5.', { min: 1 }),
+  'log-every-steps': integer('Log the loss this often. By default, progress is logged every 10 s.', { min: 0 }),
+  'summaries-every-secs': duration("Time between TensorBoard's histograms and images. Default: 10m."),
   'eval-every-steps': integer('Steps between validations. The best checkpoint is kept.', { min: 0 }),
   patience: integer('Stop after this many validations in a row with no better accuracy.', { min: 1 }),
   'max-time': duration('Save and stop within this time from launch, such as 90s or 1h30m.'),
@@ -47,7 +47,7 @@ const RUN_FLAGS = group('SAVING AND STOPPING', {
 const CLUSTER_FLAGS = group('CLUSTER', {
   workers: list('Every worker, in the same order on each. Default: from TF_CONFIG.', 'HOST:PORT,...'),
   task: integer("This worker's place among --workers. Worker 0 writes the run.", { min: 0 }),
-  'worker-timeout': duration('How long to wait for another worker.'),
+  'worker-timeout': duration('How long to wait for another worker. Default: 2m.'),
   'num-clones': integer('Copies of the net in this process, each on its own device.', { min: 1 }),
   'clone-on-cpu': toggle('Put the clones on CPU devices.'),
 });
@@ -61,6 +61,9 @@ export const TRAINING_FLAGS = {
   ...OPTIMIZER_FLAGS,
   ...RUN_FLAGS,
   ...SPEED_FLAGS,
-  'cache-mb': integer('Memory for decoded images or cached features, in MB.', { min: 0, helpGroup: 'SPEED' }),
+  'cache-mb': integer('Memory for decoded images or cached features, in MB. Default: 256.', {
+    min: 0,
+    helpGroup: 'SPEED',
+  }),
   ...CLUSTER_FLAGS,
 } satisfies FlagsFor<Omit<TrainOptions, keyof JobOptions | 'startedAt'>>;

@@ -58,7 +58,7 @@ tbody th { min-width: 7em; }
 :is(.runs, .classes) td { white-space: nowrap; }
 .runs tbody th { min-width: 11em; }
 .settings td { min-width: 9em; }
-.settings tbody th { width: 17em; min-width: 9em; color: var(--faint); }
+.settings tbody th { width: 25%; min-width: 9em; color: var(--faint); }
 .bar { display: block; padding: 1px 6px; border-radius: 3px;
   background: linear-gradient(to right, var(--tint) var(--share), var(--panel) var(--share)); }
 

@@ -1,0 +1,23 @@
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { makeFolder } from '../../src/io/make-folder.js';
+import { scratch } from '../support/scratch.js';
+
+test('makes the parents too, and takes a folder that is there', () => {
+  const path = join(scratch(), 'a/b/c');
+  makeFolder(path);
+  makeFolder(path);
+  expect(statSync(path).isDirectory()).toBe(true);
+});
+
+test('fails where a file is in the way', () => {
+  const file = join(scratch(), 'file');
+  writeFileSync(file, '');
+  expect(() => makeFolder(file)).toThrow('EEXIST');
+  expect(() => makeFolder(join(file, 'a/b'))).toThrow('ENOTDIR');
+});
+
+test.runIf(process.platform === 'linux')('fails, and does not hang, under a folder that takes no children', () => {
+  expect(() => makeFolder('/proc/none/run')).toThrow('ENOENT');
+});
