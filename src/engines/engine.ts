@@ -28,7 +28,7 @@ export interface EngineInfo {
 /** How a session runs its graph. An engine ignores what it has no use for. */
 export interface ExecutionOptions {
   readonly threads?: number;
-  /** With bf16, convolutions and matrix products use bfloat16. Weights stay float32. */
+  /** With bf16 or auto, convolutions and matrix products use bfloat16 where the CPU has it. Weights stay float32. */
   readonly precision?: Precision;
   /** Names of graph rewrites to turn off, or `all`. */
   readonly disabledRewrites?: readonly string[];
@@ -75,6 +75,7 @@ export type AllReduce = <D extends 'float32' | 'int32'>(vector: TensorValue<D>) 
 export interface Engine {
   readonly info: EngineInfo;
   readonly decoder?: ImageDecoder;
+  supportsBfloat16?(): boolean;
   createExecutor(graph: Graph, options: ExecutionOptions): Executor;
   /** Starts a server that lasts as long as the process. */
   joinCluster?(spec: ClusterSpec): AllReduce;

@@ -51,7 +51,11 @@ export class Session {
   #randomRuns = 0;
 
   static async open(graph: Graph, options: SessionOptions = {}): Promise<Session> {
-    return new Session(graph, await loadEngine(options), options);
+    const engine = await loadEngine(options);
+    if (options.precision === 'bf16' && !engine.supportsBfloat16?.()) {
+      options.reporter?.warn('bf16 needs the native engine on a CPU with AVX-512 BF16 or AMX. Using fp32.');
+    }
+    return new Session(graph, engine, options);
   }
 
   private constructor(graph: Graph, engine: Engine, options: ExecutionOptions) {

@@ -42,6 +42,13 @@ export class WireNode {
   }
 }
 
+/** One way of running wire nodes. */
+export interface WirePlan {
+  readonly feeds: readonly WireOutput[];
+  readonly fetches: readonly WireOutput[];
+  readonly targets: readonly WireNode[];
+}
+
 export function constantNode(name: string, tensor: TensorValue): WireNode {
   return new WireNode(name, 'Const', [], { dtype: { type: tensor.dtype }, value: { tensor } }, [tensor]);
 }

@@ -1,9 +1,9 @@
 import { type TensorValue, tensorValue } from '../../graph/values.js';
-import { constantNode, WireNode } from '../../graph/wire.js';
+import { constantNode, WireNode, type WirePlan } from '../../graph/wire.js';
 import type { AllReduce, ClusterSpec } from '../engine.js';
 import { type CApi, withStatus } from './c-api.js';
 import { encodeServerDef, taskName } from './session-config.js';
-import { type ImportedPlan, TfSession, type WirePlan } from './tf-session.js';
+import { type ImportedPlan, TfSession } from './tf-session.js';
 
 const GROUP_KEY = 1;
 

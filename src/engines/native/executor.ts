@@ -1,16 +1,26 @@
 import type { Variable } from '../../graph/tensor.js';
 import type { TensorValue } from '../../graph/values.js';
-import { handleNode, lower, placeholderNode, WireNode } from '../../graph/wire.js';
+import { handleNode, lower, placeholderNode, WireNode, type WirePlan } from '../../graph/wire.js';
 import type { Executable, ExecutionOptions, Executor, Signature } from '../engine.js';
-import type { ImportedPlan, TfSession, WirePlan } from './tf-session.js';
+import { variablesUsed } from '../rewrites/hoist.js';
+import type { Rewrite } from '../rewrites/rewrite.js';
+import type { ImportedPlan, TfSession } from './tf-session.js';
+
+/** Computes what a plan takes from variables that it does not change. */
+interface Prelude {
+  readonly plan: ImportedPlan;
+  readonly reads: ReadonlySet<string>;
+}
 
 /** Lowers each signature to TensorFlow's nodes, rewrites them, and runs them in one TF_Session. */
 export class NativeExecutor implements Executor {
   readonly #assignments = new Map<string, ImportedPlan>();
+  /** The preludes that have run since their variables last changed. */
+  readonly #current = new Set<Prelude>();
 
   constructor(
     private readonly session: TfSession,
-    private readonly rewrite: (plan: WirePlan) => WirePlan,
+    private readonly rewrite: Rewrite,
     private readonly onProfile: ExecutionOptions['onProfile'],
   ) {}
 
@@ -18,8 +28,21 @@ export class NativeExecutor implements Executor {
     if (fetches.length + targets.length === 0) return async () => [];
     const { output, node } = lower([...fetches, ...targets], { feeds });
     const wire = { feeds: feeds.map(output), fetches: fetches.map(output), targets: targets.map(node) };
-    const plan = this.session.import(this.rewrite(wire));
-    return (values) => this.session.run(plan, values, this.onProfile);
+    const written = [...variablesUsed([...wire.fetches.map((fetch) => fetch.node), ...wire.targets], 'written')];
+    const rewritten = this.rewrite(wire);
+    const plan = this.session.import(rewritten.plan);
+    const prelude = rewritten.prelude && {
+      plan: this.session.import(rewritten.prelude),
+      reads: variablesUsed(rewritten.prelude.targets, 'read'),
+    };
+    return async (values) => {
+      if (prelude && !this.#current.has(prelude)) {
+        await this.session.run(prelude.plan, [], this.onProfile);
+        this.#current.add(prelude);
+      }
+      this.#changing(written);
+      return this.session.run(plan, values, this.onProfile);
+    };
   }
 
   async assign(values: ReadonlyMap<Variable, TensorValue>): Promise<void> {
@@ -27,11 +50,18 @@ export class NativeExecutor implements Executor {
     const key = variables.map(({ op }) => op.id).join();
     const plan = this.#assignments.get(key) ?? this.session.import(assignmentOf(variables));
     this.#assignments.set(key, plan);
+    this.#changing(variables.map(({ op }) => op.name));
     await this.session.run(plan, [...values.values()]);
   }
 
   async close(): Promise<void> {
     this.session.close();
+  }
+
+  #changing(variables: readonly string[]): void {
+    for (const prelude of this.#current) {
+      if (variables.some((name) => prelude.reads.has(name))) this.#current.delete(prelude);
+    }
   }
 }
 

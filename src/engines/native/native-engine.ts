@@ -1,10 +1,12 @@
 import { tensorValue } from '../../graph/values.js';
-import { constantNode } from '../../graph/wire.js';
+import { constantNode, WireNode } from '../../graph/wire.js';
 import { usableCores } from '../cores.js';
 import type { Engine, EngineOptions } from '../engine.js';
+import { rewriter } from '../rewrites/rewrite.js';
 import { startAllReduce } from './all-reduce.js';
 import { type CApi, loadCApi } from './c-api.js';
 import { keepFreedMemory, withoutStderr } from './c-library.js';
+import { hasBfloat16 } from './cpu-features.js';
 import { NativeExecutor } from './executor.js';
 import { createImageDecoder } from './image-decoder.js';
 import { TfSession } from './tf-session.js';
@@ -16,6 +18,8 @@ const ENVIRONMENT = {
   TF_OVERRIDE_GLOBAL_THREADPOOL: 'true',
 };
 
+const OLDEST_FUSING_MINOR = 16;
+
 /** Loads TensorFlow's shared library into this process. */
 export async function openNativeEngine(
   library: { readonly path: string; readonly reason: string },
@@ -24,30 +28,45 @@ export async function openNativeEngine(
   for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
   keepFreedMemory();
   // oneDNN and absl print banners, whatever the log level, up to the end of the first run.
-  const { tf, devices } = withoutStderr(() => {
+  const { tf, devices, hasOneDnn } = withoutStderr(() => {
     const loaded = loadCApi(library.path);
-    return { tf: loaded, devices: firstRun(loaded) };
+    return { tf: loaded, ...firstRun(loaded) };
   });
+  const hasGpu = devices.some((device) => device.startsWith('GPU'));
+  const supportsBfloat16 = () => hasOneDnn && !hasGpu && hasBfloat16();
   return {
+    supportsBfloat16,
     info: { engine: 'native', library: library.path, version: tf.TF_Version(), devices, reason: library.reason },
     decoder: createImageDecoder(tf),
     joinCluster: (spec) => withoutStderr(() => startAllReduce(tf, spec)),
-    createExecutor(_graph, { threads = usableCores(), cpuDevices = 1, onProfile }) {
-      const hasGpu = devices.some((device) => device.startsWith('GPU'));
+    createExecutor(
+      _graph,
+      { threads = usableCores(), cpuDevices = 1, precision = 'fp32', disabledRewrites = [], onProfile },
+    ) {
+      // These rewrites are tuned for the CPU. On a GPU, TensorFlow's own run instead.
+      const useBfloat16 = precision !== 'fp32' && supportsBfloat16();
+      const rewrite = rewriter({ disabled: hasGpu ? ['all'] : disabledRewrites, hasOneDnn, useBfloat16 });
       const concurrentOps = hasGpu ? threads + 1 : cpuDevices;
       const session = new TfSession(tf, { threads, concurrentOps, cpuDevices, optimize: hasGpu });
-      return new NativeExecutor(session, (plan) => plan, onProfile);
+      return new NativeExecutor(session, rewrite, onProfile);
     },
   };
 }
 
-/** Proves that the library works, and lists its devices. */
-function firstRun(tf: CApi): string[] {
+/** Proves that the library works, lists its devices, and sees whose kernel convolves. */
+function firstRun(tf: CApi): { devices: string[]; hasOneDnn: boolean } {
   const session = new TfSession(tf, { threads: 1, concurrentOps: 1 });
   try {
-    const fetches = constantNode('one', tensorValue(1)).outputs;
-    session.runBlocking(session.import({ feeds: [], fetches, targets: [] }), []);
-    return session.devices();
+    const [pixel] = constantNode('pixel', tensorValue([[[[1]]]])).outputs;
+    const attrs = { T: { type: pixel.dtype }, strides: [1, 1, 1, 1], padding: 'SAME' };
+    const fetches = new WireNode('conv', 'Conv2D', [pixel, pixel], attrs, [pixel]).outputs;
+    let hasOneDnn = false;
+    session.runBlocking(session.import({ feeds: [], fetches, targets: [] }), [], (timings) => {
+      hasOneDnn = timings.some(({ type }) => type.startsWith('_MklNative'));
+    });
+    // The fused ops had other attributes in older releases.
+    const [major, minor] = tf.TF_Version().split('.').map(Number);
+    return { devices: session.devices(), hasOneDnn: hasOneDnn && major === 2 && minor >= OLDEST_FUSING_MINOR };
   } finally {
     session.close();
   }

@@ -1,16 +1,10 @@
 import { encodeGraphDef } from '../../graph/graph-def.js';
 import type { TensorValue } from '../../graph/values.js';
-import { sortedNodes, type WireNode, type WireOutput } from '../../graph/wire.js';
-import type { OpTiming } from '../engine.js';
+import { sortedNodes, type WireNode, type WireOutput, type WirePlan } from '../../graph/wire.js';
+import type { ExecutionOptions } from '../engine.js';
 import { type CApi, memoryAt, type Pointer, throwIfFailed, withStatus } from './c-api.js';
 import { decodeTrace, encodeConfig, encodeTraceRequest, type SessionConfig } from './session-config.js';
 import { deleteFed, takeFetched, toNative } from './tensors.js';
-
-export interface WirePlan {
-  readonly feeds: readonly WireOutput[];
-  readonly fetches: readonly WireOutput[];
-  readonly targets: readonly WireNode[];
-}
 
 /** A plan inside TensorFlow: arrays of TF_Output, which is a pointer and an index, and of TF_Operation pointers. */
 export interface ImportedPlan {
@@ -73,7 +67,7 @@ export class TfSession {
   async run(
     plan: ImportedPlan,
     feeds: readonly TensorValue[],
-    onProfile?: (timings: readonly OpTiming[]) => void,
+    onProfile?: ExecutionOptions['onProfile'],
   ): Promise<TensorValue[]> {
     const call = this.#prepare(plan, feeds, onProfile);
     const failure = await new Promise((resolve) => this.#tf.TF_SessionRun.async(...call.args, resolve));
@@ -82,8 +76,12 @@ export class TfSession {
     return values;
   }
 
-  runBlocking(plan: ImportedPlan, feeds: readonly TensorValue[]): TensorValue[] {
-    const call = this.#prepare(plan, feeds);
+  runBlocking(
+    plan: ImportedPlan,
+    feeds: readonly TensorValue[],
+    onProfile?: ExecutionOptions['onProfile'],
+  ): TensorValue[] {
+    const call = this.#prepare(plan, feeds, onProfile);
     this.#tf.TF_SessionRun(...call.args);
     return call.finish();
   }
@@ -96,7 +94,7 @@ export class TfSession {
   #prepare(
     plan: ImportedPlan,
     feeds: readonly TensorValue[],
-    onProfile?: (timings: readonly OpTiming[]) => void,
+    onProfile?: ExecutionOptions['onProfile'],
   ): { args: unknown[]; finish(): TensorValue[] } {
     const tf = this.#tf;
     const fed = offHeap(feeds.map((value) => toNative(tf, value)));

@@ -1,1 +1,4 @@
-export const REWRITE_NAMES = [] as const;
+/** The rewrites that a session can turn off, in the order in which they run. */
+export const REWRITE_NAMES = ['fold-batch-norm', 'pooled-gradients', 'fuse', 'pointwise-matmul', 'hoist'] as const;
+
+export type RewriteName = (typeof REWRITE_NAMES)[number];

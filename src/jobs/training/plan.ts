@@ -113,7 +113,12 @@ async function freshModel(options: TrainOptions, dataset: Dataset): Promise<Omit
   const net = options.model === undefined ? getNet(byDefault.name) : await resolveNet(options.model);
   const fitted = Math.max(byDefault.imageSize, net.minImageSize ?? 1);
   const { imageSize = net.name === byDefault.name && !options.model ? fitted : net.imageSize } = options;
-  const { preprocessing = net.preprocessing, grayscale } = options;
+  // These two crop and never resize, which would leave a speck of a photo.
+  const wouldCrop = ['lenet', 'cifarnet'].includes(net.preprocessing) && (side ?? Infinity) > 1.5 * imageSize;
+  const resizes = wouldCrop && !options.slimDefaults && options.preprocessing === undefined;
+  if (resizes)
+    options.reporter?.info(`The images are larger than ${net.name}'s, so --preprocessing inception resizes them`);
+  const { preprocessing = resizes ? 'inception' : net.preprocessing, grayscale } = options;
   const channels = grayscale === undefined ? (net.file && net.channels) || dataset.channels : grayscale ? 1 : 3;
   return { net, imageSize, channels, preprocessing };
 }

@@ -14,10 +14,11 @@ export class Validator {
   /** Undefined where the dataset has no such split. */
   static async open(plan: Plan, options: JobOptions, session: SessionOptions): Promise<Validator | undefined> {
     const { split } = await heldOutSplit(plan.source);
-    if (split) return new Validator(plan, await openSplit(plan.source, split, options), session);
+    if (split && split !== plan.dataset.split)
+      return new Validator(plan, await openSplit(plan.source, split, options), session);
     if (plan.recipe.evalEverySteps === undefined) return undefined;
     const cure = 'Leave out --eval-every-steps and --patience, or convert the images again with --validation-size.';
-    throw new InputError('split-not-found', `${plan.source.dir} has no validation or test split. ${cure}`);
+    throw new InputError('split-not-found', `${plan.source.dir} has no validation or test split to hold out. ${cure}`);
   }
 
   private constructor(

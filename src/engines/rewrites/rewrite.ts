@@ -1,0 +1,41 @@
+import { InputError } from '../../errors.js';
+import type { WirePlan } from '../../graph/wire.js';
+import { toBfloat16 } from './bfloat16.js';
+import { foldBatchNorm } from './fold-batch-norm.js';
+import { fuseBiasAndActivation } from './fuse.js';
+import { hoistInvariants } from './hoist.js';
+import { REWRITE_NAMES, type RewriteName } from './names.js';
+import { PlanEditor } from './plan-editor.js';
+import { pointwiseToMatMul } from './pointwise-matmul.js';
+import { gateBeforeUnpooling } from './pooled-gradients.js';
+
+export interface RewriteOptions {
+  readonly disabled: readonly string[];
+  /** The fused ops have no other kernels. */
+  readonly hasOneDnn: boolean;
+  readonly useBfloat16: boolean;
+}
+
+/** `prelude` must run before `plan` does, and again whenever a variable that it reads has changed. */
+export type Rewrite = (plan: WirePlan) => { readonly plan: WirePlan; readonly prelude?: WirePlan };
+
+export function rewriter({ disabled, hasOneDnn, useBfloat16 }: RewriteOptions): Rewrite {
+  const unknown = disabled.find((name) => name !== 'all' && !REWRITE_NAMES.includes(name as RewriteName));
+  if (unknown !== undefined) {
+    throw new InputError(
+      'unknown-rewrite',
+      `No rewrite is named ${unknown}. Choose all, or ${REWRITE_NAMES.join(', ')}.`,
+    );
+  }
+  const isOn = (name: RewriteName) => !disabled.includes(name) && !disabled.includes('all');
+  return (plan) => {
+    const editor = new PlanEditor(plan);
+    if (isOn('fold-batch-norm')) foldBatchNorm(editor);
+    if (isOn('pooled-gradients')) gateBeforeUnpooling(editor);
+    if (isOn('fuse') && hasOneDnn) fuseBiasAndActivation(editor);
+    if (isOn('pointwise-matmul')) pointwiseToMatMul(editor);
+    if (useBfloat16) toBfloat16(editor);
+    const prelude = isOn('hoist') ? hoistInvariants(editor) : undefined;
+    return { plan: editor.plan, prelude };
+  };
+}

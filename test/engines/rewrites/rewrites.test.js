@@ -1,0 +1,98 @@
+import { describe, expect, test } from 'vitest';
+import { loadEngine } from '../../../src/engines/load-engine.js';
+import { REWRITE_NAMES } from '../../../src/engines/rewrites/names.js';
+import { withSession } from '../../../src/engines/session.js';
+import * as slim from '../../../src/index.js';
+import { referenceInput, referenceValue } from '../../support/reference-weights.js';
+
+const { ops } = slim;
+const SHAPE = [4, 12, 12, 3];
+
+/** Every pattern that a rewrite looks for, and some that it must leave alone. */
+function net(images, isTraining) {
+  const normed = { normalizerFn: slim.batchNorm, normalizerParams: { isTraining, scale: true } };
+  const pooled = slim.maxPool2d(slim.conv2d(images, 16, 3), 3, { padding: 'SAME' });
+  const depthwise = slim.separableConv2d(pooled, null, 3, { ...normed, depthMultiplier: 2, activationFn: ops.relu6 });
+  const pointwise = slim.conv2d(depthwise, 32, 1, normed);
+  // Read twice, so it cannot be merged into either reader.
+  const shared = slim.conv2d(pointwise, 32, 3, { activationFn: null, biasesInitializer: null });
+  const sum = ops.add(slim.batchNorm(shared, { isTraining }), shared);
+  const joined = ops.concat([slim.conv2d(sum, 16, 1), slim.conv2d(sum, 8, 1, normed), sum], 3);
+  const hidden = slim.fullyConnected(slim.flatten(slim.conv2d(joined, 16, 1, { stride: 2 })), 32);
+  return slim.fullyConnected(hidden, 5, { activationFn: null });
+}
+
+/** The logits, and in training every gradient, with the ops that ran. */
+async function compute(isTraining, options) {
+  const graph = new slim.Graph();
+  const [images, wanted] = graph.build(() => {
+    const input = slim.placeholder(isTraining ? SHAPE : [null, ...SHAPE.slice(1)]);
+    const logits = net(input, isTraining);
+    const gradients = isTraining ? slim.gradients(ops.l2Loss(logits), slim.getTrainableVariables()) : [];
+    return [input, [logits, ...gradients]];
+  });
+  let ran;
+  const onProfile = (timings) => {
+    ran = timings.map(({ name, type }) => `${type} ${name}`).sort();
+  };
+  return withSession(graph, { engine: 'native', onProfile, ...options }, async (session) => {
+    await session.assign([...graph.variables.values()].map((v) => [v, referenceValue(v.name, v.shape)]));
+    const values = await session.run(wanted, { feeds: [[images, referenceInput(SHAPE)]] });
+    return { values: values.map(({ data }) => data), ran };
+  });
+}
+
+/** The largest of the tensors' errors, each relative to its length. */
+function worstError(actual, expected) {
+  const length = (values) => Math.sqrt(values.reduce((sum, x) => sum + x * x, 0));
+  return Math.max(...expected.map((values, i) => length(values.map((x, j) => x - actual[i][j])) / length(values)));
+}
+
+const APPLIES_IN = { 'fold-batch-norm': [false], hoist: [false], 'pooled-gradients': [true] };
+
+describe.each([true, false])('with isTraining %s', (isTraining) => {
+  const plain = compute(isTraining, { disabledRewrites: ['all'] });
+  const applying = REWRITE_NAMES.filter((name) => APPLIES_IN[name]?.includes(isTraining) ?? true);
+
+  test.for(applying)('%s changes the ops that run, and not the values', async (name) => {
+    const on = await compute(isTraining, {});
+    const off = await compute(isTraining, { disabledRewrites: [name] });
+    expect(off.ran).not.toEqual(on.ran);
+    for (const { values } of [on, off]) expect(worstError(values, (await plain).values)).toBeLessThan(1e-5);
+  });
+
+  test('bf16 rounds, but follows fp32', async (context) => {
+    if (!(await loadEngine({ engine: 'native' })).supportsBfloat16()) context.skip('this CPU has no bf16');
+    const { values, ran } = await compute(isTraining, { precision: 'bf16' });
+    const { values: exact } = await plain;
+    // Eight bits of mantissa, over eight layers.
+    const error = worstError(values.slice(0, 1), exact.slice(0, 1));
+    expect(error).toBeGreaterThan(1e-5);
+    expect(error).toBeLessThan(8 * 2 ** -8);
+    // Rounding flips some ReLUs, and each flip changes a term of a gradient wholly. An error of 0.25 is 14 degrees.
+    expect(worstError(values, exact)).toBeLessThan(0.25);
+    expect(ran.some((op) => op.startsWith('Cast'))).toBe(true);
+  });
+});
+
+test('a hoisted value follows its variables, whether a run or an assignment changes them', async () => {
+  const graph = new slim.Graph();
+  const { x, weight, y, double } = graph.build(() => {
+    const x = slim.placeholder([]);
+    const weight = slim.getVariable('weight', { shape: [], initializer: () => slim.constant(3) });
+    return { x, weight, y: ops.mul(ops.square(weight), x), double: ops.assignAdd(weight, weight) };
+  });
+  await withSession(graph, { engine: 'native' }, async (session) => {
+    const value = async (fetches = [y]) => slim.toScalar((await session.run(fetches, { feeds: [[x, 2]] }))[0]);
+    expect([await value(), await value()]).toEqual([18, 18]);
+    await session.assign([[weight, 1]]);
+    expect(await value()).toBe(2);
+    expect([await value([y, double]), await value()]).toEqual([2, 8]);
+    await session.initialize();
+    expect(await value()).toBe(18);
+  });
+});
+
+test('an unknown rewrite is refused, with the known ones', async () => {
+  await expect(compute(false, { disabledRewrites: ['fold'] })).rejects.toThrow(/fold-batch-norm/);
+});
