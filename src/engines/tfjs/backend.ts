@@ -18,6 +18,7 @@ interface NodeBackend {
 // These packages are CommonJS, and `import()` would first scan their megabytes for export names.
 const require = createRequire(import.meta.url);
 
+const WASM_BYTES = 2 ** 32;
 const WASM_PACKAGE = '@tensorflow/tfjs-backend-wasm';
 
 /** A binding to TensorFlow where one is installed and loads, else WebAssembly. Never the pure JavaScript backend. */
@@ -64,7 +65,21 @@ async function loadWasm(reason: string): Promise<Backend> {
     for (const handler of added) if (!handlers[i].includes(handler)) process.off(EXCEPTIONS[i], handler);
   }
   if (!started) throw new SlimError('no-engine', 'WebAssembly did not start. Run Node without --jitless.');
+  refuseWhenFull(tf.backend() as Wasm.BackendWasm);
   return { tf, info: { library: WASM_PACKAGE, version: wasm.version_wasm, devices: ['CPU:0'], reason } };
+}
+
+/** TensorFlow.js would take a failed allocation for address 0, and write over the rest of its memory. */
+function refuseWhenFull({ wasm }: Wasm.BackendWasm): void {
+  // Emscripten's first call of a function replaces it.
+  wasm._free(wasm._malloc(1));
+  const allocate = wasm._malloc;
+  wasm._malloc = (bytes: number): number => {
+    const address = bytes < WASM_BYTES ? allocate(bytes) : 0;
+    if (address !== 0) return address;
+    const advice = 'Use a smaller batch, or the native engine.';
+    throw new SlimError('out-of-memory', `The model does not fit in WebAssembly's 4 GiB of memory. ${advice}`);
+  };
 }
 
 const EXCEPTIONS = ['uncaughtException', 'unhandledRejection'];

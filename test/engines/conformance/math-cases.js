@@ -1,6 +1,7 @@
 import * as ops from '../../../src/graph/ops/index.js';
 import { bools, floats, given, ints, op, positive } from './inputs.js';
 
+const BY_NAME = { ...ops };
 const snake = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 const PYTHON_NAMES = { sub: 'subtract', mul: 'multiply', div: 'divide', divNoNan: 'divide_no_nan', neg: 'negative' };
 const math = (name) => `tf.math.${PYTHON_NAMES[name] ?? snake(name).replace('floor_', 'floor')}`;
@@ -28,13 +29,13 @@ const WHOLE = [
 ];
 const EDGES = given([-2.5, -1.5, -0.5, 0, 0.5, 1.5, 2.5, 6, 7]);
 
-const binary = (name, inputs, options) => op(`${math(name)}(a, b)`, inputs, ops[name], { open: 2, ...options });
-const unary = (name, input, options) => op(`${math(name)}(a)`, [input], ops[name], options);
+const binary = (name, inputs, options) => op(`${math(name)}(a, b)`, inputs, BY_NAME[name], { open: 2, ...options });
+const unary = (name, input, options) => op(`${math(name)}(a)`, [input], BY_NAME[name], options);
 const reduction = (name, input, axis, keepDims = false, options = {}) =>
   op(
     `${math(name)}(a, ${JSON.stringify(axis) ?? 'None'}, ${keepDims ? 'True' : 'False'})`,
     [input],
-    (a) => ops[name](a, { axis, keepDims }),
+    (a) => BY_NAME[name](a, { axis, keepDims }),
     options,
   );
 
@@ -173,14 +174,14 @@ export const MATH_CASES = [
   ),
 
   ...['relu', 'relu6', 'elu', 'sigmoid', 'tanh', 'softplus', 'swish', 'leakyRelu'].flatMap((name) => [
-    op(`tf.nn.${snake(name)}(a * 4)`, [floats(2, 5)], (a) => ops[name](ops.mul(a, 4))),
-    op(`tf.nn.${snake(name)}(a)`, [given([-100, 0, 6, 100])], ops[name], KINKED),
+    op(`tf.nn.${snake(name)}(a * 4)`, [floats(2, 5)], (a) => BY_NAME[name](ops.mul(a, 4))),
+    op(`tf.nn.${snake(name)}(a)`, [given([-100, 0, 6, 100])], BY_NAME[name], KINKED),
   ]),
   op('tf.nn.leaky_relu(a, 0.05)', [floats(1, 2, 2, 3)], (a) => ops.leakyRelu(a, { alpha: 0.05 })),
   ...['softmax', 'logSoftmax'].flatMap((name) => [
-    op(`tf.nn.${snake(name)}(a)`, [floats(2, 4)], ops[name]),
-    op(`tf.nn.${snake(name)}(a, 1)`, [floats(2, 3, 2)], (a) => ops[name](a, { axis: 1 })),
-    op(`tf.nn.${snake(name)}(a)`, [given([1000, 998, 990])], ops[name], VALUES),
+    op(`tf.nn.${snake(name)}(a)`, [floats(2, 4)], BY_NAME[name]),
+    op(`tf.nn.${snake(name)}(a, 1)`, [floats(2, 3, 2)], (a) => BY_NAME[name](a, { axis: 1 })),
+    op(`tf.nn.${snake(name)}(a)`, [given([1000, 998, 990])], BY_NAME[name], VALUES),
   ]),
   ...[
     [3, 4],

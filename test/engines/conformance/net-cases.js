@@ -2,6 +2,7 @@ import { gradients } from '../../../src/graph/gradients.js';
 import * as ops from '../../../src/graph/ops/index.js';
 import { floats, given, op, positive } from './inputs.js';
 
+const BY_NAME = { ...ops };
 const json = JSON.stringify;
 const python = (flag) => (flag ? 'True' : 'False');
 const formatOf = (shape) => (shape.length === 5 ? 'NDHWC' : 'NHWC');
@@ -20,12 +21,12 @@ function convolution(name, x, filter, { strides = 1, dilations = 1, padding }) {
       ? `tf.nn.depthwise_conv2d(a, b, [1, *${each(strides)}, 1], '${padding}', dilations=${each(dilations)})`
       : `v1.nn.with_space_to_batch(a, ${each(dilations)}, '${padding}', ` +
         `lambda x, _, rule: tf.nn.convolution(x, b, ${each(strides)}, rule, '${formatOf(x)}'), tf.shape(b))`;
-  return op(source, [floats(...x), floats(...filter)], (a, b) => ops[name](a, b, { strides, dilations, padding }));
+  return op(source, [floats(...x), floats(...filter)], (a, b) => BY_NAME[name](a, b, { strides, dilations, padding }));
 }
 
 function transposed(name, x, filter, output, options) {
   const source = `tf.nn.conv_transpose(a, b, ${json(output)}, ${options.strides}, '${options.padding}')`;
-  return op(source, [floats(...x), floats(...filter)], (a, b) => ops[name](a, b, options));
+  return op(source, [floats(...x), floats(...filter)], (a, b) => BY_NAME[name](a, b, options));
 }
 
 function pools(x, window, strides, padding) {
@@ -33,7 +34,7 @@ function pools(x, window, strides, padding) {
     op(
       `tf.nn.${kind}_pool(a, ${json(window)}, ${json(strides)}, '${padding}', '${formatOf(x)}')`,
       [floats(...x)],
-      (a) => ops[`${kind}Pool`](a, window, { strides, padding }),
+      (a) => BY_NAME[`${kind}Pool`](a, window, { strides, padding }),
     ),
   );
 }
@@ -158,7 +159,7 @@ export const NET_CASES = [
       op(
         `v1.image.${theirs}(a, [7, 3], ${python(alignCorners)}, None, ${python(halfPixelCenters)})`,
         [floats(2, 3, 5, 2)],
-        (a) => ops[name](a, [7, 3], { alignCorners, halfPixelCenters }),
+        (a) => BY_NAME[name](a, [7, 3], { alignCorners, halfPixelCenters }),
       ),
     ),
   ),
