@@ -37,7 +37,7 @@ function installPackages() {
   const isInstalling = process.env.npm_lifecycle_event === 'prepare';
   const isStale = !isInstalling && changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json');
   if (!isStale && existsSync(tsc)) return;
-  const local = ['--global=false', '--location=project', '--prefix=.', '--dry-run=false'];
+  const local = ['--global=false', '--location=project', '--prefix=.', '--dry-run=false', '--json=false'];
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', ...local]);
 }
 
@@ -56,7 +56,8 @@ function copyImagenetClasses() {
 }
 
 installPackages();
-run(process.execPath, [tsc, '-p', '.']);
+// Types are checked by `npm run build` and by CI, and need not hold up an install.
+run(process.execPath, [tsc, '-p', '.', '--noCheck']);
 removeOrphans();
 copyImagenetClasses();
 unlinkTemporaryClone();
