@@ -153,7 +153,8 @@ export function completeRecipe(settings: Partial<Recipe>, epochs: number | undef
     optimizer,
     learningRate: headFirst ? rate * HEAD_RATE_FACTOR : rate,
     ...(unfreezeAt !== undefined && { unfrozenLearningRate: chosen.learningRate ?? rate }),
-    schedule: 'cosine',
+    // FTRL's weights are proportional to the rate, so a rate that falls to 0 would erase them.
+    schedule: optimizer === 'ftrl' ? 'fixed' : 'cosine',
     weightDecay: optimizer === 'adamw' ? DECOUPLED_WEIGHT_DECAY : task.weightDecay,
     steps: epochs === undefined ? (unfreezeAt ?? 0) + ample : Math.ceil(epochs * stepsPerEpoch),
     batchSize: DEFAULT_BATCH_SIZE,
