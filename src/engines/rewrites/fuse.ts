@@ -37,6 +37,8 @@ function fuseActivation(editor: PlanEditor, activation: WireNode): void {
 /** The statistics have readers of their own, so it is the ReLU that gives way. */
 function fuseIntoNorm(editor: PlanEditor, relu: WireNode, norm: WireNode): void {
   if (!norm.attrs.is_training || relu.inputs[0].index !== 0 || !editor.isOnlyReadBy(relu.inputs[0], relu)) return;
+  // TensorFlow's shape rule for the fused op refuses other depths.
+  if ((norm.inputs[0].shape[3] ?? 1) % 4 !== 0) return;
   const attrs = { ...norm.attrs, activation_mode: 'Relu', num_side_inputs: 0 };
   editor.become(norm, { op: '_FusedBatchNormEx', inputs: norm.inputs, attrs });
   editor.become(relu, { op: 'Identity', inputs: relu.inputs });
