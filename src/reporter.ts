@@ -1,3 +1,4 @@
+/** Values that go with a log message. */
 export type Fields = Readonly<Record<string, unknown>>;
 
 /** How far a long task has come. */

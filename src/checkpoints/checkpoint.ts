@@ -1,8 +1,10 @@
 import { InputError } from '../errors.js';
 import type { DType, TensorValue } from '../graph/values.js';
 
+/** The kinds of file that weights are read from. */
 export type CheckpointFormat = 'v1' | 'v2' | 'frozen-graph' | 'safetensors';
 
+/** A variable's type and shape in a checkpoint. */
 export interface StoredVariable {
   /** The type that `read` gives. */
   readonly dtype: DType;

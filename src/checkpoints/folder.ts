@@ -16,6 +16,7 @@ const OWN_FILE = /^model\.ckpt-(0|[1-9]\d*)\.(index|meta|data-\d{5}-of-\d{5})$/;
 const OWN_TEMPORARY = /^\.(checkpoint|model\.ckpt-\d+\.(index|data-\d{5}-of-\d{5}))\.[0-9a-f]{8}\.tmp$/;
 const NEVER_V1 = /\.(meta|jsonl?|txt|pb|pbtxt|ya?ml|jpe?g|png|tfrecord|safetensors)$|\.data-\d|tfevents/i;
 
+/** The options of `saveToFolder`. */
 export interface SaveOptions {
   /** How many checkpoints to keep, 5 by default; 0 keeps all. */
   readonly keep?: number;

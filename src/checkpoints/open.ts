@@ -13,6 +13,7 @@ import { findFiles, isFile, openFiles } from './open-files.js';
 import { downloadPublished, hintsOfFileName, PUBLISHED } from './published.js';
 import { searchFolder } from './search-folder.js';
 
+/** The options of `openCheckpoint`. */
 export interface OpenCheckpointOptions {
   readonly reporter?: Reporter;
   /** Ends a download or the unpacking of an archive. */

@@ -71,6 +71,7 @@ const ALL: readonly PublishedCheckpoint[] = [
   inceptionStyle('pnasnet_large', `${MODELS}/pnasnet-5_large_2017_12_13.tar.gz`, 331),
 ];
 
+/** TF-Slim's published checkpoints, by name. */
 export const PUBLISHED: ReadonlyMap<string, PublishedCheckpoint> = new Map(ALL.map((entry) => [entry.name, entry]));
 
 /** The input that weights need, where their file still has its published name: no variable tells the image size. */
@@ -81,6 +82,7 @@ export function hintsOfFileName(path: string): CheckpointHints {
   return entry ? { imageSize: entry.imageSize, preprocessing: entry.preprocessing } : {};
 }
 
+/** Where a published checkpoint is taken from, and where it is put. */
 export interface DownloadPublishedOptions {
   /** A copy of the archive, as a file or URL, or the folder that it unpacks to. */
   readonly from?: string;
@@ -90,6 +92,7 @@ export interface DownloadPublishedOptions {
   readonly signal?: AbortSignal;
 }
 
+/** A published checkpoint, and where it now lies on disk. */
 export interface DownloadedCheckpoint extends PublishedCheckpoint {
   readonly dir: string;
   /** The prefix or file. */

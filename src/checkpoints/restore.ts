@@ -12,6 +12,7 @@ import { nearestScopes } from './scopes.js';
 export type VariablesToRestore =
   readonly Variable[] | ReadonlyMap<string, Variable> | Readonly<Record<string, Variable>>;
 
+/** How variables are matched with those of a checkpoint. */
 export interface RestoreOptions {
   /** Leave variables that the checkpoint lacks as they are. A wrong shape is still an error. */
   readonly ignoreMissingVars?: boolean;

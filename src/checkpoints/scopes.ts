@@ -7,6 +7,7 @@ import { InputError } from '../errors.js';
  */
 export type ScopeStyle = 'segments' | 'slim-prefix' | 'slim-regex';
 
+/** The options of `matchScopes`. */
 export interface MatchScopesOptions {
   /** The flag or option that gave the items, for messages. */
   readonly flag?: string;

@@ -7,6 +7,7 @@ import { type DType, isTensorValue, tensorValue, type ValueLike } from '../graph
 import { batchSchedule, type OrderOptions, withOrderDefaults } from './batch-schedule.js';
 import { takeRows } from './take-rows.js';
 
+/** The options of `arrayBatches`. */
 export interface ArrayBatchesOptions extends OrderOptions {
   /** All the rows by default. */
   readonly batchSize?: number;

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { exampleOrder } from './example-order.js';
 
+/** The order in which examples are read, and how many times. */
 export interface OrderOptions {
   /** Whether each epoch has a new random order. */
   readonly shuffle?: boolean;

@@ -15,6 +15,7 @@ export interface DatasetLayoutOptions {
   readonly labelsOffset?: number;
 }
 
+/** The options of `openDataset`. */
 export interface OpenDatasetOptions extends DatasetLayoutOptions {
   /** By default `train`, or the only split there is. */
   readonly split?: string;
@@ -23,6 +24,7 @@ export interface OpenDatasetOptions extends DatasetLayoutOptions {
   readonly reporter?: Reporter;
 }
 
+/** One example of a dataset: its image, its label and all its features. */
 export interface DatasetExample {
   /** An image file's bytes, or pixels from 0 to 255 where the shards hold them raw. */
   readonly image: Uint8Array | Pixels;

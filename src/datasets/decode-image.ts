@@ -10,6 +10,7 @@ export { type ImageFormat, type ImageInfo, imageInfo } from './image-info.js';
 /** Enough for a 108-megapixel phone photo. */
 export const MAX_IMAGE_PIXELS = 128_000_000;
 
+/** The options of `decodeImage`. */
 export interface DecodeImageOptions extends Partial<DecodeOptions> {
   /** The engine's decoder, used for the images that it can read. */
   readonly decoder?: ImageDecoder;

@@ -7,6 +7,7 @@ export type Feature =
   | { readonly kind: 'float'; readonly values: Float32Array }
   | { readonly kind: 'int64'; readonly values: readonly (number | bigint)[] };
 
+/** A `tf.train.Example`: features by name. */
 export type Example = ReadonlyMap<string, Feature>;
 
 /** Strings and bytes make a bytes list, numbers an int64 list, and a Float32Array a float list. */

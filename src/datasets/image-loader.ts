@@ -13,6 +13,7 @@ import { ImageCache, type ImageFacts } from './image-cache.js';
 /** Node has four threads for such work, and a training step must never wait for one. */
 const CONCURRENT_DECODES = 3;
 
+/** The options of `ImageLoader`. */
 export interface ImageLoaderOptions extends PreprocessingOptions {
   /** The engine's decoder. Without one, sharp decodes. */
   readonly decoder?: ImageDecoder;
@@ -27,6 +28,7 @@ export interface ImageLoaderOptions extends PreprocessingOptions {
   readonly scaledDecode?: boolean;
 }
 
+/** Which example to load, and how to preprocess it. */
 export interface ImageRequest {
   /** The example's place in the split. */
   readonly index: number;
@@ -35,6 +37,7 @@ export interface ImageRequest {
   readonly mode: PreprocessingMode;
 }
 
+/** Preprocessed images and their labels, ready to feed. */
 export interface ImageBatch {
   /** [requests, size, size, channels] */
   readonly images: TensorValue<'float32'>;

@@ -35,6 +35,7 @@ export function tensorHandler(
   };
 }
 
+/** The options of `imageHandler`. */
 export interface ImageHandlerOptions {
   /** `image/encoded` by default. */
   readonly imageKey?: string;

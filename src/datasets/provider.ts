@@ -9,6 +9,7 @@ import type { Dataset } from './dataset.js';
 import { ImageLoader, type ImageLoaderOptions } from './image-loader.js';
 import { takeRows } from './take-rows.js';
 
+/** The size and the preprocessing of a provider's batches. */
 export interface BatchOptions extends Omit<ImageLoaderOptions, 'preprocessing' | 'decoder' | 'seed'> {
   /** 32 by default. */
   readonly batchSize?: number;

@@ -4,9 +4,12 @@ import type { Operation, Tensor, Variable } from '../graph/tensor.js';
 import type { TensorValue } from '../graph/values.js';
 import type { Reporter } from '../reporter.js';
 
+/** What runs a graph: TensorFlow's own library, or TensorFlow.js. */
 export type EngineName = 'native' | 'tfjs';
+/** The number format to compute in. Weights stay in float32. */
 export type Precision = 'fp32' | 'bf16' | 'auto';
 
+/** The choice of an engine and of its threads. */
 export interface EngineOptions {
   /** `auto` is the native engine where TensorFlow's library can be found or installed, else tfjs. */
   readonly engine?: EngineName | 'auto';
@@ -15,6 +18,7 @@ export interface EngineOptions {
   readonly reporter?: Reporter;
 }
 
+/** Which engine is in use, on what, and why. */
 export interface EngineInfo {
   readonly engine: EngineName;
   /** The shared library's path, or the TensorFlow.js backend's package. */
@@ -38,6 +42,7 @@ export interface ExecutionOptions {
   readonly onProfile?: (timings: readonly OpTiming[]) => void;
 }
 
+/** The time that one op took, in microseconds. */
 export interface OpTiming {
   readonly name: string;
   readonly type: string;

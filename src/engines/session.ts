@@ -9,6 +9,7 @@ import { sizeOf, type TensorValue, tensorValue, type ValueLike } from '../graph/
 import type { Engine, EngineInfo, EngineOptions, Executable, ExecutionOptions, Executor, Signature } from './engine.js';
 import { loadEngine } from './load-engine.js';
 
+/** A session's engine, and how it executes the graph. */
 export type SessionOptions = EngineOptions & ExecutionOptions;
 
 /** A tensor, an operation, or arrays and objects of them. */
@@ -23,6 +24,7 @@ export type Fetched<F> = Fetches extends F
       ? undefined
       : { -readonly [K in keyof F]: Fetched<F[K]> };
 
+/** The options of `Session.run`. */
 export interface RunOptions {
   /** Values for placeholders, or for any other tensors. */
   readonly feeds?: Iterable<readonly [Tensor, ValueLike]>;

@@ -128,10 +128,12 @@ export function graphError(message: string): InputError {
   return new InputError('bad-graph', scope ? `${scope}: ${message}` : message);
 }
 
+/** Adds an item to a collection of the current graph. */
 export function addToCollection(key: string, item: unknown): void {
   currentGraph().addToCollection(key, item);
 }
 
+/** The items in a collection of the current graph. */
 export function getCollection<T = Tensor>(key: string): T[] {
   return currentGraph().getCollection<T>(key);
 }

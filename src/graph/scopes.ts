@@ -1,6 +1,7 @@
 import { currentGraph, type Graph, graphError, type Replica, withContext } from './graph.js';
 import { type Operation, operationOf, type Tensor } from './tensor.js';
 
+/** The options of `variableScope`. */
 export interface VariableScopeOptions {
   /** true shares existing variables, `'auto'` also creates missing ones. Inner scopes inherit it. */
   readonly reuse?: boolean | 'auto';

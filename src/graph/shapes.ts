@@ -1,5 +1,6 @@
 /** The length of an axis, or null where it is known only at run time. The rank is always known. */
 export type Dim = number | null;
+/** The length of each axis of a tensor. */
 export type Shape = readonly Dim[];
 
 /** Thrown by a shape rule. `defineOp` adds the op, its scope and its inputs' shapes. */

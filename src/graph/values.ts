@@ -11,6 +11,7 @@ export interface DataOf {
   string: Uint8Array[];
 }
 
+/** The type of a tensor's elements. */
 export type DType = keyof DataOf;
 
 /** A tensor's contents in memory, row-major. */

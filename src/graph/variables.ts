@@ -11,6 +11,7 @@ export type Initializer = (shape: readonly number[], dtype: DType) => Tensor;
 /** Builds a variable's penalty, or null for none. */
 export type Regularizer = (weights: Tensor) => Tensor | null;
 
+/** The options of `getVariable`. */
 export interface GetVariableOptions {
   readonly shape: Shape;
   readonly dtype?: DType;
@@ -70,6 +71,7 @@ function createVariable(name: string, shape: readonly number[], dtype: DType, op
 
 const GLOBAL_STEP = 'global_step';
 
+/** The graph's global step, if it has one. */
 export function getGlobalStep(): Variable | undefined {
   return currentGraph().variables.get(GLOBAL_STEP);
 }

@@ -21,6 +21,7 @@ import { readHead } from '../io/read-head.js';
 /** Shard names have five digits. */
 const MAX_SHARDS = 99_999;
 
+/** The options of `convertJob`. */
 export interface ConvertOptions extends CsvOptions, WriteOptions {
   /** A folder, an archive or a CSV. */
   readonly source: string;

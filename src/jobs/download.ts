@@ -9,11 +9,13 @@ import {
 } from '../datasets/writing/named.js';
 import { InputError } from '../errors.js';
 
+/** The options of `downloadJob`. */
 export interface DownloadJobOptions extends DownloadDatasetOptions {
   /** A dataset or a published checkpoint. */
   readonly name: string;
 }
 
+/** What `downloadJob` fetched. */
 export type DownloadResult =
   ({ readonly kind: 'dataset' } & WrittenDataset) | ({ readonly kind: 'checkpoint' } & DownloadedCheckpoint);
 

@@ -11,6 +11,7 @@ export interface InspectedVariable {
   readonly sum: number | null;
 }
 
+/** What `inspectCheckpoint` found. */
 export interface CheckpointInspection {
   readonly kind: 'checkpoint';
   readonly checkpoint: string;

@@ -17,6 +17,7 @@ export { looksLikeDataset } from '../datasets/find-shards.js';
 
 const SAMPLES = 24;
 
+/** The options of `inspectDataset`. */
 export interface InspectDatasetOptions extends Omit<DatasetOptions, 'datasetDir'> {
   /** Reads every record afresh and decodes every image. Faults are then listed, not thrown. */
   readonly verify?: boolean;
@@ -41,6 +42,7 @@ export interface InspectedSplit {
   readonly labelCounts: Record<string, number>;
 }
 
+/** What `inspectDataset` found. */
 export interface DatasetInspection {
   readonly kind: 'dataset';
   readonly task: 'classification' | 'detection' | 'unknown';

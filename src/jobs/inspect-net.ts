@@ -6,6 +6,7 @@ import { analyzeVariables } from '../layers/variable-table.js';
 import type { NetDefinition } from '../nets/definition.js';
 import { getNet, netNames, resolveNet } from '../nets/registry.js';
 
+/** The options of `inspectNet`. */
 export interface InspectNetOptions {
   /** A net of the zoo, or the path of a `.ts` or `.js` file. */
   readonly model: string;
@@ -25,6 +26,7 @@ export interface NetSummary {
   readonly weightDecay: number;
 }
 
+/** A net's variables and end points. */
 export interface NetInspection extends NetSummary {
   readonly kind: 'net';
   readonly numClasses: number;

@@ -104,6 +104,7 @@ export interface RecipeOptions extends OptimizerOptions {
   readonly slimDefaults?: boolean;
 }
 
+/** The options of `trainJob` and `finetuneJob`. */
 export interface TrainOptions
   extends JobOptions,
     SpeedOptions,
@@ -136,6 +137,7 @@ export interface TrainOptions
   readonly cacheMb?: number;
 }
 
+/** The options of `evaluateJob`. */
 export interface EvaluateOptions extends JobOptions, SpeedOptions, DatasetOptions, ModelOptions {
   /** The newest run by default. */
   readonly checkpoint?: string;
@@ -156,6 +158,7 @@ export interface EvaluateOptions extends JobOptions, SpeedOptions, DatasetOption
   readonly mistakes?: number;
 }
 
+/** The options of `watchJob`. */
 export interface WatchOptions extends EvaluateOptions {
   /** Seconds without a new checkpoint after which watching ends. */
   readonly timeout?: number;
@@ -163,6 +166,7 @@ export interface WatchOptions extends EvaluateOptions {
   readonly interval?: number;
 }
 
+/** The options of `benchJob`. */
 export interface BenchOptions extends JobOptions, SpeedOptions {
   readonly model?: string;
   readonly batchSize?: number;

@@ -14,6 +14,7 @@ import { type Classifier, type ClassifierOptions, loadClassifier, type ModelFact
 import { type FoundImage, findImages } from './find-images.js';
 import type { JobOptions } from './options.js';
 
+/** The options of `predictJob`. */
 export interface PredictOptions extends JobOptions, ClassifierOptions {
   /** Files, folders and URLs. */
   readonly inputs: readonly string[];
@@ -32,6 +33,7 @@ export interface Prediction {
   readonly top: readonly { readonly id: number; readonly label: string; readonly probability: number }[];
 }
 
+/** The likeliest classes of each image, and the files that were skipped. */
 export interface PredictResult extends ModelFacts {
   readonly engine: EngineName;
   readonly predictions: readonly Prediction[];

@@ -1,5 +1,6 @@
 import type { EngineName } from '../engines/engine.js';
 
+/** A classifier's scores on a split. */
 export interface Metrics {
   readonly accuracy: number;
   readonly recallAt5: number;
@@ -20,6 +21,7 @@ export interface Profile {
   readonly byScope: readonly ProfileRow[];
 }
 
+/** How far a training got, and what it saved. */
 export interface TrainResult {
   readonly trainDir: string;
   /** Null on a worker that is not the chief. */
@@ -39,6 +41,7 @@ export interface TrainResult {
   readonly profile?: Profile;
 }
 
+/** A training's result, with the names of the variables restored, excluded and trained. */
 export interface FinetuneResult extends TrainResult {
   readonly restored: readonly string[];
   readonly excluded: readonly string[];
@@ -69,6 +72,7 @@ export interface ClassScore {
   readonly recall: number;
 }
 
+/** How a checkpoint did on a split. */
 export interface EvaluateResult {
   readonly checkpoint: string;
   readonly globalStep: number | null;
@@ -94,6 +98,7 @@ export interface WatchResult extends EvaluateResult {
   readonly evaluations: readonly Pick<EvaluateResult, 'checkpoint' | 'globalStep' | 'metrics'>[];
 }
 
+/** The speed and the memory that `benchJob` measured. */
 export interface BenchResult {
   readonly model: string;
   readonly engine: EngineName;

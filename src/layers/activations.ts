@@ -20,6 +20,7 @@ export const softmax: Layer<[], LayerOptions> = defineLayer(
   (_, logits) => ops.softmax(logits),
 );
 
+/** The options of `spatialSoftmax`. */
 export interface SpatialSoftmaxOptions extends VariableLayerOptions {
   /** The first value of the variable that divides the features. */
   readonly temperature?: number;
@@ -48,6 +49,7 @@ export const spatialSoftmax: Layer<[], SpatialSoftmaxOptions> = defineLayer(
   },
 );
 
+/** The options of `maxout`. */
 export interface MaxoutOptions extends LayerOptions {
   readonly axis?: number;
 }

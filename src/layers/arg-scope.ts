@@ -16,6 +16,7 @@ type AllOf<U> = (U extends unknown ? (each: U) => void : never) extends (all: in
 /** Every option that at least one of the layers takes. */
 export type ArgScopeOptions<L extends readonly AnyFunction[]> = Partial<AllOf<OptionsOf<L[number]>>>;
 
+/** The options of `addArgScope`. */
 export interface AddArgScopeOptions<O = Options> {
   /** Names the function in errors, and its scopes in `repeat` and `stack`. Its own name by default. */
   readonly name?: string;
@@ -64,6 +65,7 @@ function declarationOf(layer: AnyFunction): AddArgScopeOptions {
 
 let current = new ArgScope();
 
+/** The arg scope in force, which can be saved and entered again. */
 export function currentArgScope(): ArgScope {
   return current;
 }
@@ -128,6 +130,7 @@ function optionsPosition(args: readonly unknown[], parameters: number): number {
   return isPlainObject(args.at(-1)) ? args.length - 1 : Math.max(args.length, parameters - 1);
 }
 
+/** Whether a function takes part in `argScope`. */
 export function hasArgScope(fn: AnyFunction): boolean {
   return declarations.has(fn);
 }

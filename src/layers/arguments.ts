@@ -4,6 +4,7 @@ import { Tensor } from '../graph/tensor.js';
 /** One number for every spatial axis, or one for each. */
 export type Sizes = number | readonly number[];
 
+/** TensorFlow's rules for a window at the edge of its input. */
 export type Padding = 'SAME' | 'VALID';
 
 function describe(value: unknown): string {

@@ -22,6 +22,7 @@ import {
 import { checkOptionNames } from './option-names.js';
 import type { Collections } from './outputs.js';
 
+/** The options of `batchNorm`. */
 export interface BatchNormOptions extends AffineOptions {
   /** The share of the moving statistics that each step keeps. */
   readonly decay?: number | Tensor;

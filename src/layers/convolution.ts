@@ -8,8 +8,10 @@ import { defineLayer, type Layer } from './define-layer.js';
 import { channelsOf, checkRank, type DataFormat, toChannelsLast } from './layout.js';
 import { biasOrNormalize, createWeights, WEIGHTED_DEFAULTS, type WeightedOptions } from './weighted.js';
 
+/** What a convolution's input is padded with. */
 export type PadType = 'zero' | 'reflect';
 
+/** What the convolution layers take. */
 export interface ConvOptions extends WeightedOptions {
   readonly stride?: Sizes;
   /** A number pads each side by that much. */
@@ -91,6 +93,7 @@ export const conv3d = defineConvolution('conv3d', 3);
 /** Convolves in one, two or three dimensions, by the input's rank. */
 export const convolution = defineConvolution('convolution');
 
+/** The options of `separableConv2d`. */
 export interface SeparableConvOptions extends ConvOptions {
   /** How many depthwise filters each channel gets. */
   readonly depthMultiplier?: number;

@@ -6,6 +6,7 @@ import { Tensor } from '../graph/tensor.js';
 import { type AnyFunction, addArgScope } from './arg-scope.js';
 import { type Collections, collectNamedOutputs } from './outputs.js';
 
+/** A function that a layer applies to its output. */
 export type ActivationFn = (x: Tensor) => Tensor;
 
 /** What every layer takes. */

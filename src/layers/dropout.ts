@@ -4,6 +4,7 @@ import { Tensor } from '../graph/tensor.js';
 import { checkIsTraining } from './arguments.js';
 import { defineLayer, LAYER_DEFAULTS, type Layer, type LayerOptions } from './define-layer.js';
 
+/** The options of `dropout`. */
 export interface DropoutOptions extends LayerOptions {
   /** The chance that a value is kept. It may be a scalar. */
   readonly keepProb?: number | Tensor;

@@ -3,6 +3,7 @@ import { GraphKeys, getCollection, graphError } from '../graph/graph.js';
 import type { Variable } from '../graph/tensor.js';
 import { withDefaults } from './option-names.js';
 
+/** Picks variables by scope, suffix and collection. */
 export interface VariableQuery {
   /** A regular expression that the start of the name must match, so `conv1` also finds `conv10/weights`. */
   readonly scope?: string | null;
@@ -79,6 +80,7 @@ function nearestHint(wanted: string, names: readonly string[]): string {
   return names.length > 0 ? ` Did you mean ${closest(wanted, names)}?` : '';
 }
 
+/** The scopes that `getVariablesToRestore` takes in and leaves out. */
 export interface RestoreQuery {
   /** Scopes to take. All by default. */
   readonly include?: readonly string[] | null;
@@ -107,6 +109,7 @@ function underScopes(option: string, scopes: readonly string[]): Variable[] {
   });
 }
 
+/** The options of `filterVariables`. */
 export interface FilterVariablesOptions {
   /** All by default. */
   readonly includePatterns?: readonly (string | RegExp)[] | null;

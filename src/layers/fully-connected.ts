@@ -8,6 +8,7 @@ import { layerVariable } from './layer-variables.js';
 import { channelsOf, checkRank, type DataFormat, withChannelsLast } from './layout.js';
 import { biasOrNormalize, createWeights, WEIGHTED_DEFAULTS, type WeightedOptions } from './weighted.js';
 
+/** The options of `fullyConnected`. */
 export type FullyConnectedOptions = WeightedOptions;
 
 /** Multiplies the last axis by a matrix. */
@@ -32,6 +33,7 @@ export function linear(x: Tensor, numOutputs: number, options: FullyConnectedOpt
   return fullyConnected(x, numOutputs, { activationFn: null, ...options });
 }
 
+/** The options of `biasAdd`. */
 export interface BiasAddOptions extends VariableLayerOptions {
   readonly initializer?: Initializer;
   readonly regularizer?: Regularizer | null;

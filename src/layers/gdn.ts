@@ -6,6 +6,7 @@ import { project } from './fully-connected.js';
 import { layerVariable } from './layer-variables.js';
 import { channelsOf, checkRank, type DataFormat, identityMatrix, withChannelsLast } from './layout.js';
 
+/** The options of `gdn`. */
 export interface GdnOptions extends VariableLayerOptions {
   /** Multiplies where the layer would divide. */
   readonly inverse?: boolean;

@@ -12,21 +12,25 @@ export interface SeedOptions {
   readonly seed?: number | null;
 }
 
+/** The mean and the standard deviation of a normal initializer. */
 export interface NormalOptions extends SeedOptions {
   readonly mean?: number;
   readonly stddev?: number;
 }
 
+/** The range of a uniform initializer. */
 export interface UniformOptions extends SeedOptions {
   readonly minval?: number;
   readonly maxval?: number;
 }
 
+/** The options of `xavierInitializer`. */
 export interface XavierOptions extends SeedOptions {
   /** Uniform values, rather than truncated normal ones. */
   readonly uniform?: boolean;
 }
 
+/** The options of `varianceScalingInitializer`. */
 export interface VarianceScalingOptions extends XavierOptions {
   readonly factor?: number;
   readonly mode?: 'FAN_IN' | 'FAN_OUT' | 'FAN_AVG';

@@ -71,6 +71,7 @@ export function standardize(x: Tensor, { mean, variance }: Moments, { beta, gamm
   return beta ? ops.add(scaled, beta) : scaled;
 }
 
+/** The options of `layerNorm`. */
 export interface LayerNormOptions extends AffineOptions {
   /** The statistics cover this axis and those after it. */
   readonly beginNormAxis?: number;
@@ -98,6 +99,7 @@ export const layerNorm: Layer<[], LayerNormOptions> = defineLayer(
   },
 );
 
+/** The options of `instanceNorm`. */
 export interface InstanceNormOptions extends AffineOptions {
   readonly dataFormat?: DataFormat;
 }
@@ -115,6 +117,7 @@ export const instanceNorm: Layer<[], InstanceNormOptions> = defineLayer(
   },
 );
 
+/** The options of `groupNorm`. */
 export interface GroupNormOptions extends AffineOptions {
   readonly groups?: number;
   readonly channelsAxis?: number;
@@ -150,6 +153,7 @@ export const groupNorm: Layer<[], GroupNormOptions> = defineLayer(
   },
 );
 
+/** A layer's options, with the small number that guards its division. */
 export interface EpsilonOptions extends LayerOptions {
   /** Added under the square root. */
   readonly epsilon?: number;
@@ -171,6 +175,7 @@ export const pixelNorm: Layer<[], EpsilonOptions> = defineLayer(
     ops.mul(x, ops.rsqrt(ops.add(ops.reduceMean(ops.square(x), { axis: -1, keepDims: true }), epsilon))),
 );
 
+/** The window and the constants of local response normalization. */
 export interface LocalResponseNormOptions extends LayerOptions {
   /** How many channels on each side count. */
   readonly depthRadius?: number;

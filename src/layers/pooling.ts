@@ -5,8 +5,10 @@ import { checkChoice, type Padding, paddingOf, type Sizes, sizesOf } from './arg
 import { defineLayer, LAYER_DEFAULTS, type Layer, type LayerOptions } from './define-layer.js';
 import { checkRank, type DataFormat, isChannelsFirst, withChannelsLast } from './layout.js';
 
+/** Whether a pool takes the largest value or the mean. */
 export type PoolingType = 'MAX' | 'AVG';
 
+/** What the pooling layers take. */
 export interface PoolOptions extends LayerOptions {
   readonly stride?: Sizes;
   readonly padding?: Padding;
@@ -44,6 +46,7 @@ export const maxPool3d = definePool('maxPool3d', 'MaxPool3D', 'MAX', 3);
 /** `avgPool2d` for volumes. */
 export const avgPool3d = definePool('avgPool3d', 'AvgPool3D', 'AVG', 3);
 
+/** A pool's options, with a dilation rate. */
 export interface DilatedPoolOptions extends PoolOptions {
   /** Above 1 it needs a stride of 1 and VALID padding. */
   readonly dilationRate?: Sizes;
@@ -78,6 +81,7 @@ export const pool: Layer<[kernelSize: Sizes, poolingType: PoolingType], DilatedP
   },
 );
 
+/** What the global pools take. */
 export interface GlobalPoolOptions extends LayerOptions {
   /** Leaves the pooled axes in place, with length 1. */
   readonly keepDims?: boolean;

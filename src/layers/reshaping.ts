@@ -16,6 +16,7 @@ export const flatten: Layer<[], LayerOptions> = defineLayer(
   },
 );
 
+/** The options of `oneHotEncoding`. */
 export interface OneHotOptions extends LayerOptions {
   readonly onValue?: number;
   readonly offValue?: number;
@@ -36,6 +37,7 @@ export const oneHotEncoding: Layer<[numClasses: number], OneHotOptions> = define
   },
 );
 
+/** A layer's options, with the place of the channel axis. */
 export interface LayoutOptions extends LayerOptions {
   /** The layout of the images. */
   readonly dataFormat?: DataFormat;

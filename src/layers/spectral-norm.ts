@@ -8,6 +8,7 @@ import { layerVariable, withUpdates } from './layer-variables.js';
 import { channelsOf, checkRank } from './layout.js';
 import type { Collections } from './outputs.js';
 
+/** The options of `spectralNorm`. */
 export interface SpectralNormOptions extends Omit<VariableLayerOptions, 'activationFn' | 'trainable'> {
   /** Rounds of power iteration in each step. */
   readonly iterations?: number;

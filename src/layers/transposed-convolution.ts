@@ -5,6 +5,7 @@ import { defineLayer } from './define-layer.js';
 import { channelsOf, checkRank, type DataFormat, toChannelsLast } from './layout.js';
 import { biasOrNormalize, createWeights, WEIGHTED_DEFAULTS, type WeightedOptions } from './weighted.js';
 
+/** What the transposed convolution layers take. */
 export interface ConvTransposeOptions extends WeightedOptions {
   readonly stride?: Sizes;
   readonly padding?: Padding;

@@ -3,6 +3,7 @@ import type { Variable } from '../graph/tensor.js';
 import { ARRAY_OF, type DType, sizeOf } from '../graph/values.js';
 import { getModelVariables } from './find-variables.js';
 
+/** One variable's type, shape and size. */
 export interface VariableSize {
   readonly name: string;
   readonly dtype: DType;
@@ -14,6 +15,7 @@ export interface VariableSize {
   readonly bytes: number;
 }
 
+/** What `analyzeVariables` gives. */
 export interface VariableAnalysis {
   readonly variables: readonly VariableSize[];
   readonly size: number;

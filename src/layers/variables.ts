@@ -16,6 +16,7 @@ import { xavierInitializer } from './initializers.js';
 import { withDefaults } from './option-names.js';
 import { type Collections, collectionKeys } from './outputs.js';
 
+/** The options of `variable` and `modelVariable`. */
 export interface VariableOptions {
   /** Needed unless `initializer` is a value. */
   readonly shape?: Shape;
@@ -56,6 +57,7 @@ export const variable = defineCreator('variable', []);
 /** A `variable` that is part of the model: one that a warm start restores. */
 export const modelVariable = defineCreator('modelVariable', [GraphKeys.modelVariables]);
 
+/** The name and the type of a variable that is made from a value. */
 export interface StateVariableOptions {
   /** `Variable` by default. A name in use gets a number. */
   readonly name?: string;

@@ -13,6 +13,7 @@ import { spectralNorm } from './spectral-norm.js';
 /** The options of any of the library's normalizers. */
 export type NormalizerParams = BatchNormOptions & LayerNormOptions & GroupNormOptions;
 
+/** What a layer applies in place of its biases, such as `batchNorm`. */
 export type NormalizerFn = (x: Tensor, params: NormalizerParams) => Tensor;
 
 export interface NormalizerOptions {

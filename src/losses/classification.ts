@@ -7,6 +7,7 @@ import { checkRange } from './ranges.js';
 import { floatPair, type LossOptions, namedLoss, pairedLoss, weightedMean } from './weighted-loss.js';
 import { floats, requireAll, sumByExample, weightsFor } from './weights.js';
 
+/** A loss's options, with label smoothing. */
 export interface CrossEntropyOptions extends LossOptions {
   /** The share of each label that is spread evenly over the classes. */
   readonly labelSmoothing?: number;

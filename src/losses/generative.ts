@@ -5,6 +5,7 @@ import type { Tensor } from '../graph/tensor.js';
 import { type LossOptions, namedLoss, pairedLoss } from './weighted-loss.js';
 import { checkSameShape, sumByExample, weightsFor } from './weights.js';
 
+/** The kinds of adversarial loss. */
 export type GanLoss = 'standard' | 'leastSquares' | 'hinge' | 'wasserstein';
 
 /** The two players' losses must not be summed, so by default these join no collection. */
@@ -53,6 +54,7 @@ export function generatorLoss(real: Tensor, fake: Tensor, options: AdversarialOp
   );
 }
 
+/** The options of `gradientPenalty`. */
 export interface GradientPenaltyOptions extends Omit<LossOptions, 'weights'> {
   /** 10 by default. */
   readonly weight?: number;

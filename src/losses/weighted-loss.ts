@@ -4,6 +4,7 @@ import type { Tensor } from '../graph/tensor.js';
 import { addLoss } from './collection.js';
 import { checkSameShape, floats, type WeightOptions, weightsFor } from './weights.js';
 
+/** A loss's weights, scope and collection. */
 export interface LossOptions extends WeightOptions {
   readonly scope?: string;
   /** The collection that the loss joins: by default the one that `getTotalLoss` sums; null for none. */

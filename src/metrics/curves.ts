@@ -15,11 +15,13 @@ import {
 } from './outcomes.js';
 import { type MetricOptions, type StreamingMetric, summed } from './streaming.js';
 
+/** A metric's options, with the number of thresholds that it tries. */
 export interface SweepOptions extends MetricOptions {
   /** Spread evenly from 0 to 1; 200 by default. */
   readonly numThresholds?: number;
 }
 
+/** Which curve the area is taken under, and at how many thresholds. */
 export interface CurveOptions extends SweepOptions {
   /** Recall against false positive rate (the default), or precision against recall. */
   readonly curve?: 'ROC' | 'PR';

@@ -7,6 +7,7 @@ import { floats, weightsFor } from '../losses/weights.js';
 import { meanOf } from './means.js';
 import { type MetricOptions, type StreamingMetric, type Sums, summed } from './streaming.js';
 
+/** A metric's options, with the one class that it may keep to. */
 export interface RankingOptions extends MetricOptions {
   /** Counts only this class. */
   readonly classId?: number;

@@ -16,6 +16,7 @@ export interface StreamingMetric {
   readonly reset: Operation;
 }
 
+/** A metric's weights and name. */
 export interface MetricOptions extends WeightOptions {
   readonly name?: string;
 }

@@ -10,6 +10,7 @@ export type BuildFn = (
   options: BuildOptions & { readonly numClasses: number; readonly weightDecay: number },
 ) => Tensor | { readonly logits: Tensor; readonly endPoints?: Record<string, Tensor> };
 
+/** The options of `defineNet`. */
 export interface DefineNetOptions extends Partial<Omit<NetDefinition, 'build' | 'file' | 'minImageSize'>> {
   readonly build: BuildFn;
 }

@@ -9,6 +9,7 @@ export interface NetOutput {
   readonly endPoints: Record<string, Tensor>;
 }
 
+/** What a net's definition is told when it is built. */
 export interface BuildOptions {
   /** null leaves out the logits layer. */
   readonly numClasses: number | null;

@@ -5,6 +5,7 @@ import { areCompatible } from '../graph/shapes.js';
 import type { NetDefinition, ZooNet } from './definition.js';
 import { ZOO } from './zoo.js';
 
+/** The net that a checkpoint's variables belong to, and what they tell of its settings. */
 export interface IdentifiedNet {
   readonly net: NetDefinition;
   /** Absent where the variables hold no logits layer. */

@@ -18,6 +18,7 @@ import { convLogits, SPATIAL_DEFAULTS, type SpatialOptions, spatialMean } from '
 import { markCollected, NET_DEFAULTS, type Net, type NetOptions, netFunction } from './net-function.js';
 import type { WeightDecayOptions } from './zoo-net.js';
 
+/** What AlexNet, OverFeat and VGG take. */
 export interface PlainNetOptions extends NetOptions, SpatialOptions {
   /** The padding of fc6. With SAME the net gives a map of logits as large as its last pool. */
   readonly fcConvPadding?: 'SAME' | 'VALID';

@@ -4,11 +4,13 @@ import { type ArgScope, argScope } from '../layers/index.js';
 import type { ZooNet } from './definition.js';
 import type { Net, NetOptions } from './net-function.js';
 
+/** The strength of the L2 penalty in a net's arg scope. */
 export interface WeightDecayOptions {
   /** The L2 factor. */
   readonly weightDecay?: number;
 }
 
+/** What the arg scope of a net with batch norm takes. */
 export interface BatchNormScopeOptions extends WeightDecayOptions {
   readonly batchNormDecay?: number;
   readonly batchNormEpsilon?: number;

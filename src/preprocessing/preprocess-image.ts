@@ -10,6 +10,7 @@ import { evaluationView, type ImageSize, type View } from './view.js';
 
 const MAX_SIZE = 8192;
 
+/** Which preprocessing to apply, and the size of its output. */
 export interface PreprocessingOptions {
   readonly preprocessing: string | Preprocessing;
   /** The side of the net's square input. */
@@ -50,6 +51,7 @@ export class Preprocessor {
   }
 }
 
+/** The options of `preprocessImage`. */
 export interface PreprocessImageOptions extends PreprocessingOptions {
   /** `eval` by default. */
   readonly mode?: PreprocessingMode;

@@ -4,6 +4,7 @@ import type { ImageSize, View } from './view.js';
 
 /** `train` is the full augmentation, `light` a mild crop and flip, and `mirror` is `eval` flipped. */
 export const PREPROCESSING_MODES = ['train', 'light', 'eval', 'mirror'] as const;
+/** What an image is being prepared for. */
 export type PreprocessingMode = (typeof PREPROCESSING_MODES)[number];
 
 /** One way of turning images into a net's input. */

@@ -46,6 +46,7 @@ export const summary = {
   },
 };
 
+/** The summaries that were added to a graph. */
 export function getSummaries(graph: Graph = currentGraph()): Summary[] {
   return graph.getCollection<Summary>(GraphKeys.summaries);
 }

@@ -8,6 +8,7 @@ import { InputError } from '../errors.js';
 import { checkRange } from '../losses/ranges.js';
 import { type Reporter, silentReporter } from '../reporter.js';
 
+/** How long to wait for a new checkpoint, and how often to look. */
 export interface WaitOptions {
   /** Seconds without a new checkpoint after which waiting ends. By default it never does. */
   readonly timeout?: number;

@@ -20,6 +20,7 @@ import { getSummaries, type Summary, writeSummaries } from '../summaries/summari
 import { checkpointsIterator, type WaitOptions } from './checkpoints-iterator.js';
 import { type Feed, InputFeeder, inputsOf } from './input-feeder.js';
 
+/** What an evaluation runs for each batch, and what it fetches at the end. */
 export interface EvaluationOptions<F extends Fetches> {
   /** Run on each batch: the metrics' updates. */
   readonly evalOp: Fetches;
@@ -32,6 +33,7 @@ export interface EvaluationOptions<F extends Fetches> {
   readonly signal?: AbortSignal;
 }
 
+/** The options of `evaluateOnce`. */
 export interface EvaluateOnceOptions<F extends Fetches> extends EvaluationOptions<F>, SessionOptions {
   /** By default, the global variables that the evaluation reads. */
   readonly variablesToRestore?: VariablesToRestore;
@@ -43,6 +45,7 @@ export interface EvaluateOnceOptions<F extends Fetches> extends EvaluationOption
   readonly summaries?: readonly Summary[];
 }
 
+/** The options of `evaluationLoop`. */
 export interface EvaluationLoopOptions<F extends Fetches> extends EvaluateOnceOptions<F>, WaitOptions {
   readonly maxNumberOfEvaluations?: number;
   readonly onEvaluation?: (evaluation: { path: string; step: number | null; values: Fetched<F> }) => unknown;

@@ -6,7 +6,9 @@ import { type Operation, Tensor, type Variable } from '../graph/tensor.js';
 import { checkRange } from '../losses/ranges.js';
 import { createSlot } from './slots.js';
 
+/** A gradient, and the variable that it belongs to. */
 export type GradientPair = readonly [gradient: Tensor, variable: Variable];
+/** A fixed rate, or a schedule's tensor. */
 export type LearningRate = number | Tensor;
 
 /** A rule for updating variables. Train ops that share one optimizer share its slots. */

@@ -13,6 +13,7 @@ import type { Variable } from '../graph/tensor.js';
 import { checkRange } from '../losses/ranges.js';
 import { defineOptimizer, type LearningRate, type Optimizer, type UpdateRule } from './optimizer.js';
 
+/** Adam's two decay rates and its epsilon. */
 export interface AdamOptions {
   readonly beta1?: number;
   readonly beta2?: number;

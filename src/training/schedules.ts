@@ -4,15 +4,18 @@ import type { Tensor } from '../graph/tensor.js';
 import { getOrCreateGlobalStep } from '../graph/variables.js';
 import { checkRange } from '../losses/ranges.js';
 
+/** The steps over which a learning rate first rises. */
 export interface WarmupOptions {
   /** The rate is at most `learningRate * step / warmupSteps`. */
   readonly warmupSteps?: number;
 }
 
+/** The steps over which a learning rate falls, and its warm-up. */
 export interface DecayOptions extends WarmupOptions {
   readonly decaySteps: number;
 }
 
+/** A learning rate by step, as a tensor or as a plain function. */
 export interface Schedule<Arguments extends readonly unknown[]> {
   /** The learning rate as a tensor of the global step. */
   (learningRate: number, ...options: Arguments): Tensor;

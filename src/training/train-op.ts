@@ -15,6 +15,7 @@ import { updateMovingAverages } from './moving-averages.js';
 import type { GradientPair, Optimizer } from './optimizer.js';
 import { createSlot } from './slots.js';
 
+/** The options of `createTrainOp`. */
 export interface TrainOpOptions {
   /** All trainable variables by default. Those that the loss does not depend on are left alone. */
   readonly variablesToTrain?: readonly Variable[];

@@ -10,6 +10,7 @@ import { Saver } from './saver.js';
 import { TrainStepper } from './stepper.js';
 import { TrainOp } from './train-op.js';
 
+/** What the step callback of `train` is given. */
 export interface TrainStep {
   /** The number of updates made so far. */
   readonly step: number;
@@ -18,6 +19,7 @@ export interface TrainStep {
   readonly session: Session;
 }
 
+/** The options of `train`. */
 export interface TrainLoopOptions extends SessionOptions {
   /** Receives checkpoints and TensorBoard events. If it holds a checkpoint, training resumes from that. */
   readonly logdir?: string;

@@ -12,6 +12,7 @@ import { checkFloats } from './shape-rules.js';
 import { cast, constant, ints, shapeOf, zeros } from './sources.js';
 import { neg, rsqrt } from './unary.js';
 
+/** The options of `fusedBatchNorm`. */
 export interface FusedBatchNormOptions {
   /** Whether to normalize by the batch's own statistics. By default, where none are given. */
   readonly isTraining?: boolean;

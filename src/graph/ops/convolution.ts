@@ -19,6 +19,7 @@ import {
   windowCounts,
 } from './windows.js';
 
+/** The strides, dilations and padding of a convolution op. */
 export interface ConvolutionOptions {
   readonly strides?: Sides;
   /** The distance between the filter's taps. It cannot be combined with strides. */
@@ -27,6 +28,7 @@ export interface ConvolutionOptions {
   readonly padding?: PaddingRule | readonly (readonly number[])[];
 }
 
+/** The strides, padding and output size of a transposed convolution op. */
 export interface TransposedConvolutionOptions {
   readonly strides?: Sides;
   /** SAME by default. */

@@ -7,6 +7,7 @@ import { reduce } from './kernels/reduce.js';
 import { checkFloats, checkRank, replaced } from './shape-rules.js';
 import { shapeOf, type TensorLike } from './sources.js';
 
+/** Which sides of a matrix product are transposed. */
 export interface MatMulOptions {
   readonly transposeA?: boolean;
   readonly transposeB?: boolean;

@@ -9,6 +9,7 @@ import { constant } from './sources.js';
 type Mirror = { mode: 'REFLECT' | 'SYMMETRIC' };
 type PadMode = 'constant' | 'reflect' | 'symmetric';
 
+/** The options of `pad`. */
 export interface PadOptions {
   /** `reflect` mirrors without repeating the edge, `symmetric` with it. */
   readonly mode?: PadMode | Uppercase<PadMode>;

@@ -7,6 +7,7 @@ import { checkFloats } from './shape-rules.js';
 import { identity, shapeOf } from './sources.js';
 import { checkPaddingRule, type PaddingRule, type Sides, sidesOf, spatial, windowCounts } from './windows.js';
 
+/** The strides and padding of a pooling op. */
 export interface PoolOptions {
   /** The window's size by default. */
   readonly strides?: Sides;

@@ -9,6 +9,7 @@ import { elementsOf, type Length, times, vectorOf } from './lengths.js';
 import { randomSeed } from './random-seed.js';
 import { slice } from './slicing.js';
 
+/** What the draws of a random op depend on. */
 export interface RandomOptions {
   /** Ops with one seed give the same numbers. Without it, the op's place in the graph is its seed. */
   readonly seed?: number;

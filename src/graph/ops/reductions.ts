@@ -9,6 +9,7 @@ import { type Length, lengthOf, times } from './lengths.js';
 import { reshape, squeeze } from './reshaping.js';
 import { asTensor, cast, ints, shapeOf, type TensorLike } from './sources.js';
 
+/** The axes to reduce, and whether they stay with a length of 1. */
 export interface ReduceOptions {
   /** All axes by default. */
   readonly axis?: number | readonly number[];

@@ -40,6 +40,7 @@ const constOp = defineOp<{ dtype: DType; value: TensorValue }>('Const', {
   tfjs: suppliedByEngine,
 });
 
+/** A tensor with a fixed value. */
 export function constant(source: ValueLike, options: { dtype?: DType; shape?: readonly number[] } = {}): Tensor {
   const value = tensorValue<DType>(source, options);
   return constOp([], { dtype: value.dtype, value });
@@ -76,23 +77,28 @@ const fillOp = defineOp('Fill', {
   tfjs: ([dims, value], { tf }) => tf.fill([...dims.dataSync()], value.dataSync()[0], value.dtype),
 });
 
+/** A tensor with `value` in every element. */
 export function fill(shape: readonly number[] | Tensor, value: number, dtype: DType = 'float32'): Tensor {
   if (!(shape instanceof Tensor) && shape.length === 0) return constant(value, { dtype });
   return fillOp([ints(shape), constant(value, { dtype })]);
 }
 
+/** A tensor of zeros. */
 export function zeros(shape: readonly number[] | Tensor, dtype?: DType): Tensor {
   return fill(shape, 0, dtype);
 }
 
+/** A tensor of ones. */
 export function ones(shape: readonly number[] | Tensor, dtype?: DType): Tensor {
   return fill(shape, 1, dtype);
 }
 
+/** Zeros, in the shape and type of `x`. */
 export function zerosLike(x: Tensor): Tensor {
   return zeros(isStatic(x.shape) ? x.shape : shapeOf(x), x.dtype);
 }
 
+/** Ones, in the shape and type of `x`. */
 export function onesLike(x: Tensor): Tensor {
   return ones(isStatic(x.shape) ? x.shape : shapeOf(x), x.dtype);
 }
@@ -112,6 +118,7 @@ const castOp = defineOp<{ DstT: DType }>('Cast', {
     attrs.DstT === 'bool' ? mapElements(tf, x, (v) => Number(v !== 0), 'bool') : tf.cast(x, tfjsType(attrs.DstT)),
 });
 
+/** Converts to another element type. */
 export function cast(x: Tensor, dtype: DType): Tensor {
   return x.dtype === dtype ? x : castOp([x], { DstT: dtype });
 }
@@ -122,6 +129,7 @@ const identityOp = defineOp('Identity', {
   tfjs: ([x], { tf }) => tf.clone(x),
 });
 
+/** The same value, from an op that can be given a name. */
 export function identity(x: Tensor, options: { name?: string } = {}): Tensor {
   return identityOp([x], {}, options);
 }
@@ -132,6 +140,7 @@ const stopGradientOp = defineOp('StopGradient', {
   tfjs: ([x], { tf }) => tf.clone(x),
 });
 
+/** The same value, through which no gradient flows. */
 export function stopGradient(x: Tensor): Tensor {
   return stopGradientOp([x]);
 }

@@ -49,8 +49,11 @@ function assignment(
   return (target, value) => op.operation([asTensor(value, target.dtype)], {}, { variables: [target] });
 }
 
+/** Sets a variable. */
 export const assign = assignment('AssignVariableOp', (tf, _, given) => tf.clone(given));
+/** Adds to a variable. */
 export const assignAdd = assignment('AssignAddVariableOp', (tf, old, given) => tf.add(old, given));
+/** Subtracts from a variable. */
 export const assignSub = assignment('AssignSubVariableOp', (tf, old, given) => tf.sub(old, given));
 
 const noOp = defineOp('NoOp', { types: {}, shape: () => ({ outputs: [] }), gradient: noGradient, tfjs: () => [] });

@@ -20,6 +20,7 @@ const ENCODERS: Readonly<Record<ExportFormat, Encoder>> = {
 };
 const RECIPE_FILE = 'recipe.json';
 
+/** The options of `exportJob`. */
 export interface ExportOptions extends ClassifierOptions {
   /** `saved-model` by default, or `frozen-graph` where `out` is a .pb file. */
   readonly format?: ExportFormat;
@@ -27,6 +28,7 @@ export interface ExportOptions extends ClassifierOptions {
   readonly out?: string;
 }
 
+/** The files that `exportJob` wrote, and the model's inputs and outputs. */
 export interface ExportResult extends ModelFacts, Pick<Encoded, 'inputs' | 'outputs'> {
   readonly out: string;
   readonly format: ExportFormat;

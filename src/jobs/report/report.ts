@@ -14,6 +14,7 @@ import type { RunView } from './run-view.js';
 
 const DEFAULT_MISTAKES = 24;
 
+/** The options of `reportJob`. */
 export interface ReportOptions extends JobOptions, DatasetOptions, ModelOptions {
   /** Run directories. The newest run by default. */
   readonly runs?: readonly string[];
@@ -27,6 +28,7 @@ export interface ReportOptions extends JobOptions, DatasetOptions, ModelOptions 
   readonly evaluate?: boolean;
 }
 
+/** Where the report was written, and each run's metrics. */
 export interface ReportResult {
   readonly out: string;
   /** `metrics` is null for a run that was not evaluated. */

@@ -9,6 +9,7 @@ import { layerVariable } from '../layer-variables.js';
 import { channelsOf } from '../layout.js';
 import { type BlockOptions, defineBlock } from './define-block.js';
 
+/** What the attention blocks take. */
 export interface AttentionOptions extends BlockOptions {
   /** The inner layers have this many times fewer channels than the input, and at least one. */
   readonly ratio?: number;
@@ -19,6 +20,7 @@ function reduced(x: Tensor, ratio: number): number {
   return Math.max(Math.floor(channelsOf(x) / ratio), 1);
 }
 
+/** The options of `selfAttention`. */
 export interface SelfAttentionOptions extends AttentionOptions {
   /** Max-pools the keys and values by 2 and halves the values' depth, which takes a quarter of the memory. */
   readonly pool?: boolean;
@@ -59,6 +61,7 @@ export const squeezeExcitation = defineBlock<[], AttentionOptions>(
   ({ ratio }, x) => ops.mul(x, ops.sigmoid(excite(ops.reduceMean(x, { axis: [1, 2], keepDims: true }), ratio))),
 );
 
+/** The options of `cbam`. */
 export interface CbamOptions extends AttentionOptions {
   /** Of the convolution that gates the positions. */
   readonly kernelSize?: Sizes;

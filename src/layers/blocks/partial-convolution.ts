@@ -9,11 +9,13 @@ import { defineLayer, type Layer } from '../define-layer.js';
 import { channelsOf, checkRank, fromChannelsLast, toChannelsLast } from '../layout.js';
 import { biasOrNormalize, createWeights } from '../weighted.js';
 
+/** A convolution's options, with the mask of the valid pixels. */
 export interface PartialConvOptions extends ConvOptions {
   /** 1 where the input is valid and 0 in its holes, with one channel or the input's. Without it only padding is invalid. */
   readonly mask?: Tensor | null;
 }
 
+/** The output of a partial convolution, and the mask for the next one. */
 export interface PartialConvResult {
   readonly output: Tensor;
   /** One channel: 1 wherever the kernel saw a valid value. Pass it to the next partial convolution. */

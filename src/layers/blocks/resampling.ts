@@ -29,6 +29,7 @@ export const pixelUnshuffle: Layer<[factor: number], LayoutOptions> = defineLaye
   },
 );
 
+/** The options of `upSample`. */
 export interface UpSampleOptions extends LayoutOptions {
   readonly factor?: Sizes;
   /** `bilinear` samples at the centres of pixels, as TensorFlow 2 and PyTorch do. */
@@ -50,6 +51,7 @@ export const upSample: Layer<[], UpSampleOptions> = defineLayer(
   },
 );
 
+/** The options of `downSample`. */
 export interface DownSampleOptions extends LayoutOptions {
   readonly factor?: Sizes;
   /** Each block of pixels gives its mean, or its first pixel. */

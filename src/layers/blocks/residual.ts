@@ -10,6 +10,7 @@ import { conv2dTranspose } from '../transposed-convolution.js';
 import { type NormalizerOptions, normalize } from '../weighted.js';
 import { type BlockOptions, defineBlock } from './define-block.js';
 
+/** What the residual blocks take. */
 export interface ResidualBlockOptions extends BlockOptions, NormalizerOptions {
   readonly kernelSize?: Sizes;
   /** Between the convolutions. `activationFn` comes after the whole block, and is none by default. */
@@ -40,6 +41,7 @@ export const residualBlockUp = defineResidual('Up');
 /** A residual block that halves the height and width with strided convolutions. */
 export const residualBlockDown = defineResidual('Down');
 
+/** The options of `denseBlock`. */
 export interface DenseBlockOptions extends ResidualBlockOptions {
   readonly numLayers?: number;
 }
@@ -68,6 +70,7 @@ export const denseBlock: Layer<[growthRate: number], DenseBlockOptions> = define
   },
 );
 
+/** The options of `residualDenseBlock`. */
 export interface ResidualDenseBlockOptions extends DenseBlockOptions {
   /** Multiplies what is added to the input. ESRGAN uses 0.2. */
   readonly residualScale?: number;

@@ -6,6 +6,7 @@ import { zooNet } from '../zoo-net.js';
 import { INCEPTION_DEFAULTS, INCEPTION_ENTRY, type InceptionOptions } from './family.js';
 import { buildSteps, conv, maxPool, mixed } from './steps.js';
 
+/** The options of `inceptionV1`. */
 export interface InceptionV1Options extends InceptionOptions, SpatialOptions {}
 
 /** The columns of the paper's table 1. Its 5×5 convolutions are 3×3 in the published weights. */

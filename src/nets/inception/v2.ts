@@ -6,6 +6,7 @@ import { zooNet } from '../zoo-net.js';
 import { INCEPTION_DEFAULTS, INCEPTION_ENTRY, type InceptionOptions } from './family.js';
 import { avgPool, buildSteps, conv, maxPool, mixed, type Step } from './steps.js';
 
+/** The options of `inceptionV2`. */
 export interface InceptionV2Options extends InceptionOptions, SpatialOptions, DepthOptions {}
 
 const spread = (stddev: number) => ({ weightsInitializer: truncatedNormalInitializer({ stddev }) });

@@ -15,6 +15,7 @@ import {
 } from './family.js';
 import { avgPool, buildSteps, conv, fork, maxPool, mixed, REDUCE, VALID } from './steps.js';
 
+/** The options of `inceptionV3`. */
 export interface InceptionV3Options extends InceptionOptions, SpatialOptions, DepthOptions, AuxLogitsOptions {}
 
 /** From 299×299 to 35×35. */

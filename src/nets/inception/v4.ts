@@ -11,6 +11,7 @@ import {
 } from './family.js';
 import { avgPool, type Branch, buildSteps, conv, fork, maxPool, mixed, REDUCE, VALID } from './steps.js';
 
+/** The options of `inceptionV4`. */
 export interface InceptionV4Options extends InceptionOptions, AuxLogitsOptions {}
 
 /** Figure 3. */

@@ -12,6 +12,7 @@ import {
 import { withDefaults } from '../../layers/option-names.js';
 import type { BatchNormScopeOptions } from '../zoo-net.js';
 
+/** What MobileNet's arg scopes take. */
 export interface MobilenetScopeOptions extends BatchNormScopeOptions {
   readonly isTraining?: boolean;
   /** The spread of the initial weights. */

@@ -11,6 +11,7 @@ import { convLogits, markLogits, spatialMean } from '../heads.js';
 import { type Mark, type Net, netFunction } from '../net-function.js';
 import { MOBILENET_DEFAULTS, type MobilenetOptions } from './v1.js';
 
+/** What the MobileNets of inverted residual blocks take. */
 export interface InvertedNetOptions extends MobilenetOptions {
   /** Scaled depths are rounded to multiples of this. */
   readonly divisibleBy?: number;

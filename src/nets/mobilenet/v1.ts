@@ -12,6 +12,7 @@ export interface MobilenetOptions extends NetOptions, FinalEndpointOptions, Dept
   readonly outputStride?: number | null;
 }
 
+/** The options of `mobilenetV1`. */
 export interface MobilenetV1Options extends MobilenetOptions, SpatialOptions {}
 
 export const MOBILENET_DEFAULTS: Required<MobilenetOptions> = {

@@ -14,6 +14,7 @@ import {
 } from '../net-function.js';
 import { cell, type Genotype } from './cell.js';
 
+/** What NASNet and PNASNet take. */
 export interface NasnetOptions extends NetOptions, FinalEndpointOptions {
   /** Cells after the stem, NASNet's reduction cells aside. */
   readonly numCells?: number;

@@ -41,6 +41,7 @@ export function padFor(x: Tensor, span: number): Tensor {
   return span === 1 ? x : pad(x, [[0, 0], edges, edges, [0, 0]]);
 }
 
+/** The options of `conv2dSame`. */
 export type Conv2dSameOptions = Omit<OptionsOf<typeof conv2d>, keyof Striding | 'padding' | 'dataFormat'> & Striding;
 
 /** A SAME convolution followed by `subsample`, at the cost of a strided one. A strided SAME shifts on even sizes. */
@@ -50,6 +51,7 @@ export function conv2dSame(x: Tensor, numOutputs: number, kernelSize: number, op
   return conv2d(input, numOutputs, kernelSize, { ...options, stride, rate, padding: stride === 1 ? 'SAME' : 'VALID' });
 }
 
+/** The options of `stackBlocksDense`. */
 export interface StackBlocksOptions {
   /** The ratio of input to output size to stop at: later strides become dilation. */
   readonly outputStride?: number | null;

@@ -20,6 +20,7 @@ import { type Mark, markCollected, NET_DEFAULTS, type NetOptions, netFunction } 
 import { type Block, conv2dSame, padFor, type StackBlocksOptions, stackBlocks } from './blocks.js';
 import { basicUnit, basicUnitV2, bottleneck, bottleneckV2, torchBasicUnit } from './units.js';
 
+/** The options of `resnetV1` and `resnetV2`. */
 export interface ResnetOptions extends NetOptions, SpatialOptions, Omit<StackBlocksOptions, 'outputsCollections'> {
   /** Whether to start with the 7×7 convolution and the pool. */
   readonly includeRootBlock?: boolean;

@@ -12,6 +12,7 @@ import {
 } from './resnet.js';
 import { basicUnit, basicUnitV2, bottleneck, bottleneckV2, torchBasicUnit } from './units.js';
 
+/** What the ResNets of a standard size take. */
 export interface SizedResnetOptions extends ResnetOptions {
   /** Scales the channels of the blocks. */
   readonly depthMultiplier?: number;
@@ -19,6 +20,7 @@ export interface SizedResnetOptions extends ResnetOptions {
   readonly minBaseDepth?: number;
 }
 
+/** The depth, the number of units and the stride of a standard block. */
 export interface ResnetBlockOptions {
   /** The channels inside a unit. Its output has four times as many. */
   readonly baseDepth: number;

@@ -7,11 +7,13 @@ import { depthOf } from '../depths.js';
 import { LINEAR } from '../heads.js';
 import { type Conv2dSameOptions, conv2dSame, type Striding, subsample } from './blocks.js';
 
+/** What a unit of two 3×3 convolutions takes. */
 export interface BasicUnitOptions extends Striding, LayerOptions {
   /** The channels of the output. Those of the input by default. */
   readonly depth?: number | null;
 }
 
+/** What a bottleneck unit takes. */
 export interface BottleneckOptions extends BasicUnitOptions {
   /** The channels inside the unit. A quarter of `depth` by default. */
   readonly depthBottleneck?: number | null;
