@@ -22,11 +22,12 @@ export interface Block<A extends Striding = Striding> {
 }
 
 /** Describes a block: `Block('block1', bottleneck, [{ depth: 256, depthBottleneck: 64, stride: 2 }])`. */
-export function Block<A extends Striding>(
+export function Block<A extends Striding | undefined>(
   scope: string,
   unitFn: (x: Tensor, options: A) => Tensor,
-  args: readonly NoInfer<A>[],
-): Block<A> {
+  // A unit whose options may be left out makes A include undefined.
+  args: readonly NoInfer<NonNullable<A>>[],
+): Block<NonNullable<A>> {
   return { scope, unitFn, args };
 }
 

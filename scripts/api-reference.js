@@ -1,0 +1,113 @@
+// Writes docs/api.md from the built declarations: npm run api
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { API, ModuleKind, SignatureKind, SymbolFlags, TypeFormatFlags } from 'typescript/sync';
+
+const DIST = fileURLToPath(new URL('../dist', import.meta.url));
+export const API_FILE = fileURLToPath(new URL('../docs/api.md', import.meta.url));
+
+/** Headings in the page's order, by the namespace of a name or else the folder that declares it. */
+const AREAS = {
+  graph: 'Graphs',
+  ops: 'Ops',
+  engines: 'Sessions and engines',
+  layers: 'Layers',
+  nets: 'Nets',
+  losses: 'Losses',
+  metrics: 'Metrics',
+  optimizers: 'Optimizers',
+  schedules: 'Schedules',
+  training: 'Training and evaluation',
+  summaries: 'Summaries',
+  datasets: 'Datasets',
+  preprocessing: 'Preprocessing',
+  checkpoints: 'Checkpoints',
+  jobs: 'Jobs',
+  errors: 'Errors',
+  reporter: 'Reporting',
+};
+const INTRODUCTION = `# API reference
+
+Every name that \`slimts\` exports. A name on this page stays in later versions. Signatures leave out the types of
+parameters, which your editor shows, with the fields of each type. \`npm run api\` writes this page from the doc comments.`;
+const LONGEST_RESULT = 40;
+
+/** `<T>(a: A, { b }?: B): R` as `(a, options?): R`. A result that is too long to read at a glance is left out. */
+function brief(signature) {
+  const text = signature.replaceAll('=>', '→');
+  let outline = '';
+  let depth = 0;
+  let end = 0;
+  for (; end < text.length; end++) {
+    if ('([{<'.includes(text[end])) outline = depth++ === 0 ? '' : outline;
+    else if (')]}>'.includes(text[end])) depth--;
+    else if (depth === 1) outline += text[end];
+    if (depth === 0 && text[end] === ')') break;
+  }
+  const written = outline ? outline.split(',').map((parameter) => parameter.split(':')[0].trim()) : [];
+  const names = written.map((name) => (/\w/.test(name) ? name : `options${name}`));
+  const result = text.slice(end + 1).replaceAll('→', '=>');
+  return `(${names.join(', ')})${result.length > LONGEST_RESULT ? '' : result}`;
+}
+
+function usageOf(checker, name, symbol) {
+  if (symbol.flags & SymbolFlags.Class) return `class ${name}`;
+  if (!(symbol.flags & SymbolFlags.Value)) return `type ${name}`;
+  const [signature] = checker.getSignaturesOfType(checker.getTypeOfSymbol(symbol), SignatureKind.Call);
+  if (!signature) return `const ${name}`;
+  return name + brief(checker.signatureToString(signature, undefined, TypeFormatFlags.NoTruncation));
+}
+
+function namesIn(checker, module, namespace) {
+  return checker.getExportsOfModule(module).flatMap((exported) => {
+    const symbol = exported.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
+    if (symbol.flags & SymbolFlags.ValueModule) return namesIn(checker, symbol, exported.name);
+    const name = namespace ? `${namespace}.${exported.name}` : exported.name;
+    const file = relative(DIST, symbol.declarations[0].resolve().getSourceFile().fileName).replace('.d.ts', '');
+    const area = namespace ?? file.split(sep)[0];
+    if (!(area in AREAS)) throw new Error(`${name} is in ${area}, which needs a heading in AREAS`);
+    const [comment] = checker.getDocumentationCommentOfSymbol(symbol).split(/\n\s*\n/);
+    return { name, area, file, usage: usageOf(checker, name, symbol), comment: comment.replaceAll(/\s+/g, ' ').trim() };
+  });
+}
+
+/** Each export's name, area, source file, usage and the first paragraph of its doc comment. */
+export function publicNames() {
+  const api = new API({ cwd: DIST });
+  try {
+    const entry = join(DIST, 'index.d.ts');
+    const program = api.createProgram([entry], { strict: true, module: ModuleKind.NodeNext });
+    const { checker } = program.getProject();
+    const names = namesIn(checker, checker.getSymbolAtLocation(program.getSourceFile(entry)));
+    return names.sort((a, b) => a.name.localeCompare(b.name, 'en'));
+  } finally {
+    api.close();
+  }
+}
+
+export function apiReference(names) {
+  const isType = ({ usage }) => usage.startsWith('type ');
+  const sections = Object.entries(AREAS).map(([area, heading]) => {
+    const own = names.filter((entry) => entry.area === area).sort((a, b) => isType(a) - isType(b));
+    return `## ${heading}\n\n${own.map(({ usage, comment }) => `- \`${usage}\`: ${comment}`).join('\n')}`;
+  });
+  const contents = Object.values(AREAS).map((title) => `[${title}](#${title.toLowerCase().replaceAll(' ', '-')})`);
+  return `${[INTRODUCTION, contents.join(' · '), ...sections].join('\n\n')}\n`;
+}
+
+/** The names that `page` promises and `names` lacks. */
+export function lostNames(page, names) {
+  const promised = [...page.matchAll(/^- `(?:(?:class|type|const) )?([\w.]+)/gm)].map(([, name]) => name);
+  return promised.filter((name) => !names.some((entry) => entry.name === name));
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const names = publicNames();
+  const lost = existsSync(API_FILE) ? lostNames(readFileSync(API_FILE, 'utf8'), names) : [];
+  if (lost.length === 0) writeFileSync(API_FILE, apiReference(names));
+  else {
+    console.error(`docs/api.md promises names that are no longer exported: ${lost.join(', ')}. Export them again.`);
+    process.exitCode = 1;
+  }
+}
