@@ -73,9 +73,3 @@ export function stopAt(step) {
 export async function until(holds) {
   while (!holds()) await sleep(2);
 }
-
-/** Options as flags. */
-export function flagsOf(options) {
-  const flag = (key) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-  return Object.entries(options).flatMap(([key, value]) => (value === true ? [flag(key)] : [flag(key), String(value)]));
-}

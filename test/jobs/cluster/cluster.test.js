@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeEach, expect, test } from 'vitest';
 import { trainJob } from '../../../src/jobs/train.js';
+import { flagsOf } from '../../support/flags.js';
 import { needNetworks } from '../../support/namespaces.js';
-import { colours, flagsOf, largestDifference, newRun, rowsOf, until } from '../../support/training.js';
+import { colours, largestDifference, newRun, rowsOf, until } from '../../support/training.js';
 import { network } from './network.js';
 
 const datasetDir = colours();

@@ -2,7 +2,8 @@ import { mkdirSync, watch } from 'node:fs';
 import { expect } from 'vitest';
 import { seededRandom } from '../../../src/io/seeded-random.js';
 import { cli, startCli } from '../../support/cli.js';
-import { colours, differing, flagsOf, newRun, rowsOf } from '../../support/training.js';
+import { flagsOf } from '../../support/flags.js';
+import { colours, differing, newRun, rowsOf } from '../../support/training.js';
 
 /** The files whose appearance marks each part of a save. */
 const SAVE_MARKS = [/\.data-.*\.tmp$/, /\.index\..*\.tmp$/, /^\.checkpoint\..*\.tmp$/];

@@ -5,9 +5,10 @@ import { expect, test } from 'vitest';
 import { cachePath } from '../../../src/io/cache-dir.js';
 import { shardOf } from '../../datasets/shard-files.js';
 import { BIN, cli, startCli } from '../../support/cli.js';
+import { flagsOf } from '../../support/flags.js';
 import { AS_ROOT, needMounts } from '../../support/namespaces.js';
 import { scratch } from '../../support/scratch.js';
-import { colours, flagsOf, newRun, rowsOf, tensorsOf, tinted, until } from '../../support/training.js';
+import { colours, newRun, rowsOf, tensorsOf, tinted, until } from '../../support/training.js';
 
 const datasetDir = colours();
 const train = (trainDir, options) => [

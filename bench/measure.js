@@ -1,0 +1,67 @@
+// Runs a program as a process of its own, and sums up several rounds.
+import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { flagsOf } from '../test/support/flags.js';
+
+export const BIN = fileURLToPath(new URL('../bin/run.js', import.meta.url));
+export const peerPath = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
+
+/** The JSON on the last lines of the program's output, and its wall time. A failure is an error with its `signal`. */
+export function measure(command, args, env = {}) {
+  const start = performance.now();
+  const child = spawn(command, args.map(String), {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (output[stream] += text));
+  const done = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (code, signal) => {
+      const seconds = (performance.now() - start) / 1000;
+      if (code === 0) return resolve({ ...JSON.parse(output.stdout.slice(output.stdout.search(/^\{/m))), seconds });
+      const message = `${command} ${args.join(' ')} ended with ${signal ?? code}\n${output.stdout}${output.stderr.slice(-2000)}`;
+      reject(Object.assign(new Error(message), { signal }));
+    });
+  });
+  return Object.assign(done, { child });
+}
+
+/** Runs a command of slimts, with options in camelCase. */
+export function slimts(command, options, env) {
+  return measure(process.execPath, [BIN, ...command.split(' '), ...flagsOf(options), '--json', '--quiet'], env);
+}
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
+}
+
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
+
+/** Runs each contender once a round, in turns. Gives, for each and for each number in its results, the spread. */
+export async function inTurns(rounds, contenders) {
+  const results = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, run] of Object.entries(contenders)) results[name].push(await run(round));
+  }
+  const summary = (runs) => {
+    const keys = Object.keys(runs[0]).filter((key) => typeof runs[0][key] === 'number');
+    const spread = (values) => ({ median: median(values), min: Math.min(...values), max: Math.max(...values), values });
+    return Object.fromEntries(keys.map((key) => [key, spread(runs.map((run) => run[key]))]));
+  };
+  return Object.fromEntries(Object.entries(results).map(([name, runs]) => [name, summary(runs)]));
+}
+
+const rounded = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
+
+/** A median with its range. */
+export const cell = (spread) =>
+  spread ? `${rounded(spread.median)} (${rounded(spread.min)}–${rounded(spread.max)})` : '';
+
+export function table(head, rows) {
+  return [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+}
+
+export const atLeast = (measure, value, goal) => ({ measure, value, goal: `≥ ${goal}`, met: value >= goal });
+export const atMost = (measure, value, goal) => ({ measure, value, goal: `≤ ${goal}`, met: value <= goal });

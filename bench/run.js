@@ -1,0 +1,54 @@
+// npm run bench -- [steps] [flowers] [data] [workers] [--rounds 3] [--out FILE] [--photos ARCHIVE] [--checkpoint PATH]
+// Prints Markdown tables, and writes every figure to a JSON file.
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { sharedPath } from '../test/support/needs.js';
+import { data } from './data.js';
+import { flowers } from './flowers.js';
+import { slimts, table } from './measure.js';
+import { steps } from './steps.js';
+import { workers } from './workers.js';
+
+const SECTIONS = { steps, flowers, data, workers };
+const ifPresent = (path) => (existsSync(path) ? { default: path } : {});
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    rounds: { type: 'string', default: '3' },
+    out: { type: 'string', default: 'runs/bench.json' },
+    photos: { type: 'string', ...ifPresent(sharedPath('flowers/flower_photos.tgz')) },
+    checkpoint: { type: 'string', ...ifPresent(sharedPath('samples/pretrained/v1/mobilenet_v1_0.25_128.ckpt')) },
+  },
+});
+const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) throw new Error(`There is no section ${unknown}. Choose from ${Object.keys(SECTIONS).join(', ')}.`);
+
+const work = mkdtempSync(join(tmpdir(), 'slimts-bench-'));
+const freshFolder = () => mkdtempSync(join(work, 'folder-'));
+const { library, version } = await slimts('engine', { engine: 'native' });
+
+async function inputs() {
+  const datasetDir = join(work, 'flowers');
+  await slimts('download flowers', { datasetDir, ...(values.photos && { from: values.photos }) });
+  const checkpoint = values.checkpoint ?? (await slimts('download mobilenet_v1_0.25_128', {})).checkpoint;
+  return { datasetDir, checkpoint, library };
+}
+
+const machine = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}, TensorFlow ${version}`;
+const report = { machine, rounds: Number(values.rounds), sections: {} };
+console.log(`${machine}. Medians of ${report.rounds} rounds, with their range.\n`);
+try {
+  for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+    const say = (text) => console.error(`${name}: ${text}`);
+    const { tables, results, targets } = await SECTIONS[name]({ rounds: report.rounds, inputs, freshFolder, say });
+    const rows = targets.map(({ measure, value, goal, met }) => [measure, value.toFixed(3), goal, met ? 'yes' : 'no']);
+    console.log(`${[...tables, table(['Measure', 'Result', 'Goal', 'Met'], rows)].join('\n\n')}\n`);
+    report.sections[name] = { results, targets };
+    mkdirSync(dirname(values.out), { recursive: true });
+    writeFileSync(values.out, `${JSON.stringify(report, null, 2)}\n`);
+  }
+} finally {
+  rmSync(work, { recursive: true, force: true });
+}

@@ -1,0 +1,112 @@
+// A training step and a forward pass on a batch in memory, beside each peer.
+
+import { hasBfloat16 } from '../dist/engines/native/cpu-features.js';
+import { Graph, ops, variable, withSession } from '../dist/index.js';
+import { atLeast, atMost, cell, geometricMean, inTurns, slimts, table } from './measure.js';
+import { slim, tfjsNode, torch } from './peers.js';
+
+const NETS = [
+  { model: 'lenet', batchSize: 64, imageSize: 28, channels: 1, steps: 40, tfjsGoal: 2 },
+  { model: 'mobilenet_v1_025', batchSize: 32, imageSize: 128, channels: 3, steps: 20, tfjsGoal: 8 },
+  { model: 'inception_v1', batchSize: 16, imageSize: 224, channels: 3, steps: 5 },
+  { model: 'resnet_v1_50', batchSize: 16, imageSize: 224, channels: 3, steps: 3 },
+];
+const COLUMNS = ['slimts', 'slimts auto', 'TF-Slim', 'PyTorch', 'PyTorch bf16', 'tfjs-node'];
+
+/** GFLOP/s of the fastest of several large matrix products: the machine's practical limit. */
+function productSpeed(precision, side = 2048) {
+  const graph = new Graph();
+  const product = graph.build(() => {
+    const initializer = (shape) => ops.randomUniform(shape);
+    const [a, b] = ['a', 'b'].map((name) => variable(name, { shape: [side, side], initializer }));
+    return ops.group([ops.matMul(a, b)]);
+  });
+  return withSession(graph, { precision }, async (session) => {
+    let fastest = Infinity;
+    for (let i = 0; i < 20; i++) {
+      const start = performance.now();
+      await session.run(product);
+      fastest = Math.min(fastest, performance.now() - start);
+    }
+    return (2 * side ** 3) / fastest / 1e6;
+  });
+}
+
+function contenders(net, mode, notes) {
+  const { model, batchSize, imageSize, steps } = net;
+  const job = { ...net, mode, numClasses: 10 };
+  const ours = (precision) => () => slimts('bench', { model, batchSize, imageSize, steps, mode, precision });
+  const withoutOneDnn = (error) => {
+    if (!error.signal) throw error;
+    notes.add(`TF-Slim's ${model} dies of ${error.signal} here, so its figures are with oneDNN off.`);
+    return slim('slim_step.py', job, { TF_ENABLE_ONEDNN_OPTS: '0' });
+  };
+  return {
+    slimts: ours('fp32'),
+    'TF-Slim': () => slim('slim_step.py', job).catch(withoutOneDnn),
+    PyTorch: () => torch({ ...job, precision: 'fp32' }),
+    ...(hasBfloat16() && { 'slimts auto': ours('auto'), 'PyTorch bf16': () => torch({ ...job, precision: 'bf16' }) }),
+    ...(net.tfjsGoal && { 'tfjs-node': () => tfjsNode({ ...job, steps: 8 }) }),
+  };
+}
+
+function targetsOf(train) {
+  const ms = (model, name) => train[model][name].msPerStep.median;
+  const over = (peer, own) => NETS.map(({ model }) => ms(model, peer) / ms(model, own));
+  const ofSlim = (model, key) => train[model].slimts[key].median / train[model]['TF-Slim'][key].median;
+  const overTorch = ({ model }) => Math.min(ms(model, 'PyTorch'), ms(model, 'PyTorch bf16')) / ms(model, 'slimts auto');
+  const bf16 = () => [
+    atLeast("Speed with `auto` over TF-Slim's, geometric mean", geometricMean(over('TF-Slim', 'slimts auto')), 1.7),
+    atLeast("Speed with `auto` over PyTorch's best, geometric mean", geometricMean(NETS.map(overTorch)), 1),
+    atLeast('The same, least of the four nets', Math.min(...NETS.map(overTorch)), 1),
+  ];
+  return [
+    atLeast("Training speed in fp32 over TF-Slim's, geometric mean", geometricMean(over('TF-Slim', 'slimts')), 1.3),
+    atLeast('The same, least of the four nets', Math.min(...over('TF-Slim', 'slimts')), 1),
+    ...(hasBfloat16() ? bf16() : []),
+    ...NETS.filter((net) => net.tfjsGoal).map(({ model, tfjsGoal }) =>
+      atLeast(`Training speed over tfjs-node's, ${model}`, ms(model, 'tfjs-node') / ms(model, 'slimts'), tfjsGoal),
+    ),
+    atMost("Time to the first LeNet step, of TF-Slim's", ofSlim('lenet', 'firstStepMs'), 0.25),
+    ...NETS.map(({ model }) => atMost(`Peak memory, of TF-Slim's, ${model}`, ofSlim(model, 'peakRssMb'), 0.7)),
+  ];
+}
+
+export async function steps({ rounds, say }) {
+  const limit = { slimts: await productSpeed('fp32'), 'slimts auto': await productSpeed('auto') };
+  const notes = new Set();
+  const results = { train: {}, forward: {} };
+  for (const mode of Object.keys(results)) {
+    for (const net of NETS) {
+      say(`${net.model}, ${mode}`);
+      results[mode][net.model] = await inTurns(rounds, contenders(net, mode, notes));
+    }
+  }
+  const rows = Object.entries(results).flatMap(([mode, nets]) =>
+    Object.entries(nets).map(([model, result]) => ({ name: `${model}, ${mode}`, result })),
+  );
+  const by = (title, chosen, text) =>
+    table(
+      [title, ...COLUMNS],
+      chosen.map(({ name, result }) => [
+        name,
+        ...COLUMNS.map((column) => (result[column] ? text(result[column], column, result) : '')),
+      ]),
+    );
+  const share = ({ msPerStep }, column, result) => {
+    const speed = (result.slimts.gflopPerStep.median * 1000) / msPerStep.median;
+    return `${Math.round((100 * speed) / limit[/auto|bf16/.test(column) ? 'slimts auto' : 'slimts'])}%`;
+  };
+  const training = rows.slice(0, NETS.length);
+  const tables = [
+    by('Milliseconds a step', rows, ({ msPerStep }) => cell(msPerStep)),
+    by(`Share of ${limit.slimts.toFixed(0)} GFLOP/s (${limit['slimts auto'].toFixed(0)} in bf16)`, rows, share),
+    by('Peak memory, MB', training, ({ peakRssMb }) => cell(peakRssMb)),
+    by('Milliseconds to the first step', training.slice(0, 1), ({ firstStepMs }) => cell(firstStepMs)),
+  ];
+  return {
+    results: { ...results, productGflops: limit },
+    tables: [...tables, ...notes],
+    targets: targetsOf(results.train),
+  };
+}
