@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import type { FlagSet } from './flag-types.js';
-import { slimFlag } from './slim-flags.js';
+import { slimFlag, tunesSlimOptimizer } from './slim-flags.js';
 import { nearest } from './suggestion.js';
 
 /** A setting as it was written, and the words that name its place in a message. */
@@ -17,8 +17,8 @@ export interface CommandLine {
   readonly positionals: string[];
   /** TF-Slim's flags that this command has no use for, with their values. */
   readonly unused: Map<string, string>;
-  /** The first flag that has TF-Slim's spelling. */
-  readonly slimSpelling: string | undefined;
+  /** The first flag that tunes the optimizer in TF-Slim's spelling. */
+  readonly slimTuning: string | undefined;
 }
 
 /** The flag that a spelling stands for: its own name, an alias or TF-Slim's, with dashes or underscores. */
@@ -53,7 +53,7 @@ export async function readCommandLine(argv: readonly string[], flags: FlagSet): 
   const given = new Map<string, Written>();
   const positionals: string[] = [];
   const unused = new Map<string, string>();
-  let slimSpelling: string | undefined;
+  let slimTuning: string | undefined;
   const words = [...argv];
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [, place, spelling, attached] = /^(--?([a-z][^=]*))(?:=(.*))?$/is.exec(word) ?? [];
@@ -67,7 +67,7 @@ export async function readCommandLine(argv: readonly string[], flags: FlagSet): 
       throw new InputError('unknown-flag', `${place} is not a flag of this command. Did you mean --${guess}?`);
     }
     const value = takeValue(place, meaning, attached, words);
-    if (meaning.isSlims) slimSpelling ??= place;
+    if (value !== '' && tunesSlimOptimizer(spelling)) slimTuning ??= place;
     if (meaning.name === undefined) unused.set(place, value);
     // TF-Slim's scripts pass an empty value for "none".
     else if (value === '' && meaning.isSlims && !/dir$|path$/.test(spelling)) given.delete(meaning.name);
@@ -78,7 +78,7 @@ export async function readCommandLine(argv: readonly string[], flags: FlagSet): 
       given.set(meaning.name, { values: flag.type === 'option' && flag.multiple ? all : [single], place });
     }
   }
-  return { flags: given, positionals, unused, slimSpelling };
+  return { flags: given, positionals, unused, slimTuning };
 }
 
 function takeValue(place: string, meaning: Meaning, attached: string | undefined, words: string[]): string {

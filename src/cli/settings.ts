@@ -26,8 +26,10 @@ export async function resolveSettings(command: Declared, argv: readonly string[]
   const file = sources.find((source) => source.has('config'))?.get('config')?.values[0] ?? findConfigFile();
   if (file !== undefined) sources.push(...(await readConfigFile(file, command.id.replaceAll(':', ' '), flags)));
   const notes = file === undefined ? [] : [`Reading settings from ${file}.`];
-  if (line.slimSpelling && 'slim-defaults' in flags && !sources.some((source) => source.has('slim-defaults'))) {
-    notes.push(`${line.slimSpelling} is TF-Slim's spelling, so its defaults apply. --no-slim-defaults turns that off.`);
+  if (line.slimTuning && 'slim-defaults' in flags && !sources.some((source) => source.has('slim-defaults'))) {
+    notes.push(
+      `${line.slimTuning} tunes TF-Slim's optimizer, so its defaults apply. --no-slim-defaults turns that off.`,
+    );
     sources.push(new Map([['slim-defaults', { values: ['true'], place: '--slim-defaults' }]]));
   }
   // TF-Slim's download script takes as a flag what is an argument here.

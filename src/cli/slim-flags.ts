@@ -41,3 +41,11 @@ export function slimFlag(spelling: string): SlimFlag | undefined {
   const name = Object.hasOwn(RENAMED, key) ? RENAMED[key] : UNCHANGED.includes(key) && key.replaceAll('_', '-');
   return name ? { name, isSwitch: SWITCHES.includes(key) } : undefined;
 }
+
+const OPTIMIZER_TUNING =
+  /^(learning_rate(_decay_\w+)?|num_epochs_per_decay|end_learning_rate|opt_epsilon|(rmsprop|adam|adadelta|adagrad|ftrl)_\w+)$/;
+
+/** Whether a flag, spelt just as in TF-Slim, has a value that was chosen to go with the rest of TF-Slim's defaults. */
+export function tunesSlimOptimizer(spelling: string): boolean {
+  return OPTIMIZER_TUNING.test(spelling);
+}

@@ -76,14 +76,26 @@ test("the flags of TF-Slim's evaluator", async () => {
   expect(unused).toEqual(['--quantize']);
 });
 
-test("TF-Slim's defaults come with its spellings alone, are announced, and can be declined", async () => {
-  expect(await optionsOf('train --batch-size 8 --optimizer sgd --momentum 0')).not.toHaveProperty('slimDefaults');
-  expect((await settingsOf('train --batch_size=8')).notes).toEqual([expect.stringContaining('--batch_size')]);
-  const declined = await settingsOf('train --batch_size=8 --no-slim-defaults');
+const TUNING = `learning_rate learning_rate_decay_type learning_rate_decay_factor num_epochs_per_decay end_learning_rate
+  opt_epsilon rmsprop_decay rmsprop_momentum adam_beta1 adam_beta2 adadelta_rho adagrad_initial_accumulator_value
+  ftrl_initial_accumulator_value ftrl_learning_rate_power ftrl_l1 ftrl_l2`.split(/\s+/);
+
+test.each(TRAINER)("--%s brings TF-Slim's defaults only if it tunes the optimizer", async (flag, value, option) => {
+  const tunes = TUNING.includes(flag);
+  const { options, notes } = await settingsOf(['train', `--${flag}=${value}`]);
+  expect(options).toEqual({ [option]: value, ...(tunes && { slimDefaults: true }) });
+  expect(notes).toEqual(tunes ? [expect.stringContaining(`--${flag} `)] : []);
+  expect(await optionsOf(['train', `--${flag.replaceAll('_', '-')}=${value}`])).toEqual({ [option]: value });
+});
+
+test("TF-Slim's defaults can be asked for and declined, and do not come with a flag that sets nothing", async () => {
+  expect(await optionsOf('train --slim-defaults')).toEqual({ slimDefaults: true });
+  const declined = await settingsOf('train --learning_rate=0.1 --no-slim-defaults');
   expect(declined).toMatchObject({ options: { slimDefaults: false }, notes: [] });
+  expect(await optionsOf('train --num_readers=4 --learning_rate=')).toEqual({});
 });
 
 test('an empty scope list means none, as in TF-Slim, but an empty path is refused', async () => {
-  expect(await optionsOf('train --trainable_scopes=')).toEqual({ slimDefaults: true });
+  expect(await optionsOf('train --trainable_scopes=')).toEqual({});
   await expect(optionsOf('train --train_dir=')).rejects.toThrow('--train_dir is ""');
 });

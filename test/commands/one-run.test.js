@@ -159,7 +159,7 @@ test("the two stages of a TF-Slim fine-tuning script run, with TF-Slim's meaning
 
   // Both scopes are prefixes, which --exclude and --trainable would refuse.
   const scopes = '--checkpoint_exclude_scopes=Tiny/Log --trainable_scopes=Tiny/Lo[g]';
-  const first = await train(`--train_dir=slim --checkpoint_path=runs/a ${scopes}`);
+  const first = await train(`--train_dir=slim --checkpoint_path=runs/a --learning_rate=0.01 ${scopes}`);
   expect([first.code, first.stderr]).toEqual([0, expect.stringContaining('--num_readers is a TF-Slim flag')]);
   const defaults = { optimizer: 'rmsprop', optEpsilon: 1, learningRate: 0.01, schedule: 'exponential' };
   expect(JSON.parse(read('slim/run.json')).settings).toMatchObject(defaults);

@@ -13,7 +13,10 @@ const RECIPE_FLAGS = {
   augment: choice("Random changes to training images. full is TF-Slim's.", AUGMENTATIONS),
   'dropout-keep-prob': number("The share of units that dropout keeps. Default: the net's.", { above: 0, max: 1 }),
   'batch-norm-decay': number('The decay of batch-norm statistics. Default: it follows the step.', { min: 0, max: 1 }),
-  'slim-defaults': toggle("Take TF-Slim's defaults. On when a flag has TF-Slim's spelling.", { allowNo: true }),
+  'slim-defaults': toggle(
+    "Take TF-Slim's defaults. On when the optimizer is tuned in its spelling, as by --learning_rate.",
+    { allowNo: true },
+  ),
 };
 
 const WARM_START_FLAGS = group('WARM START', {
