@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
-import { type FileHandle, mkdir, rm } from 'node:fs/promises';
+import { type FileHandle, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../errors.js';
 import { DTYPE_NUMBER } from '../graph/protos.js';
 import { bytesOf, sizeOf, type TensorValue } from '../graph/values.js';
 import { writeAtomically } from '../io/atomic-write.js';
 import { maskedCrc32c } from '../io/crc32c.js';
+import { makeFolder } from '../io/make-folder.js';
 import { dataFileOf, namesIn, V2_SUFFIX } from './file-names.js';
 import { checkpointMessage, uint32s, varints } from './formats/messages.js';
 import { encodeTable, keyOfName } from './formats/table.js';
@@ -24,7 +25,7 @@ export async function writeCheckpoint(prefix: string, values: ReadonlyMap<string
     await writeAtomically(`${prefix}.index`, encodeTable(new Map([['', header], ...entries])));
   };
   const [dir, dataFile] = [dirname(prefix), dataFileOf(prefix, 0, 1)];
-  await mkdir(dir, { recursive: true });
+  makeFolder(dir);
   const replaces = existsSync(`${prefix}.index`);
   // Two files cannot be replaced at once. Going by way of another shard count, each index finds its own data.
   if (replaces && existsSync(dataFile)) await write(2);

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { mkdir, readFile, realpath, stat, writeFile } from 'node:fs/promises';
+import { readFile, realpath, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { cachePath } from '../io/cache-dir.js';
 import { maskedCrc32c } from '../io/crc32c.js';
+import { makeFolder } from '../io/make-folder.js';
 import { frameRecord, RECORD_FOOTER_BYTES, RECORD_HEADER_BYTES } from '../io/record-frame.js';
 import { explainUnreadable } from './faults.js';
 import type { Layout } from './layout.js';
@@ -49,6 +50,6 @@ async function readEntry(file: string): Promise<Entry | undefined> {
 
 /** Not flushed, which would slow a first open: a torn entry fails its checksum and is made again. */
 async function writeEntry(file: string, entry: Entry): Promise<void> {
-  await mkdir(dirname(file), { recursive: true });
+  makeFolder(dirname(file));
   await writeFile(file, frameRecord(serialize(entry)));
 }

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, mkdirSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError, messageOf, SlimError } from '../errors.js';
 import { cachePath } from '../io/cache-dir.js';
 import { maskedCrc32c } from '../io/crc32c.js';
+import { makeFolder } from '../io/make-folder.js';
 import { RECORD_HEADER_BYTES } from '../io/record-frame.js';
 import { explainUnreadable } from './faults.js';
 import type { ShardIndex } from './shard-index.js';
@@ -108,7 +109,7 @@ export class RecordReader {
 function openTemporaryFile(): number {
   const openIn = (folder: string): number => {
     const path = join(folder, `slimts-${randomUUID()}.tmp`);
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     const descriptor = openSync(path, 'wx+', 0o600);
     unlinkSync(path);
     return descriptor;

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { InputError, SlimError, systemCode } from '../errors.js';
+import { makeFolder } from './make-folder.js';
 
 /** ImageNet has 1.4 million images. */
 const MAX_ENTRIES = 2_000_000;
@@ -59,7 +60,7 @@ export class ArchiveSink {
 
   folder(name: string): void {
     if (name === this.lastFolder) return;
-    this.placing(name, () => fs.mkdirSync(join(this.root, name), { recursive: true }));
+    this.placing(name, () => makeFolder(join(this.root, name)));
     this.lastFolder = name;
   }
 

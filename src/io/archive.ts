@@ -5,6 +5,7 @@ import { InputError, systemCode } from '../errors.js';
 import { type Reporter, silentReporter } from '../reporter.js';
 import { ArchiveSink, type SinkOptions } from './archive-sink.js';
 import { temporaryName } from './atomic-write.js';
+import { makeFolder } from './make-folder.js';
 import { readHead } from './read-head.js';
 
 const MAX_UNPACKED_BYTES = 32 * 2 ** 30;
@@ -37,7 +38,7 @@ export async function extractArchive(path: string, folder: string, options: Extr
     reporter.progress({ task: 'unpack', done, total, unit: 'bytes' });
   };
   const temporary = temporaryName(resolve(folder));
-  await mkdir(dirname(temporary), { recursive: true });
+  makeFolder(dirname(temporary));
   await mkdir(temporary);
   try {
     const sink = new ArchiveSink(path, temporary, { ...options, maxBytes });

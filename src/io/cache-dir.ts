@@ -1,7 +1,8 @@
-import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
+import { makeFolder } from './make-folder.js';
 
 /** A path inside slimts's cache: `SLIMTS_CACHE_DIR`, else the platform's cache folder, else a private temporary one. */
 export function cachePath(...segments: string[]): string {
@@ -17,7 +18,7 @@ function platformCache(): string | undefined {
     if (process.platform === 'darwin') root = join(homedir(), 'Library', 'Caches');
     if (process.platform === 'win32') root = LOCALAPPDATA || join(homedir(), 'AppData', 'Local');
     const folder = join(root, 'slimts');
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     accessSync(folder, constants.R_OK);
     return folder;
   } catch {
@@ -28,7 +29,7 @@ function platformCache(): string | undefined {
 function temporaryCache(): string {
   const user = process.getuid?.();
   const folder = join(tmpdir(), `slimts-cache-${user ?? 'user'}`);
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makeFolder(folder, 0o700);
   // Native libraries are loaded from the cache, so it must be ours.
   if (user !== undefined && statSync(folder).uid !== user) {
     throw new InputError('cache-not-owned', `${folder} belongs to another user. Set SLIMTS_CACHE_DIR to your own.`);

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
-import { mkdir, rename } from 'node:fs/promises';
+import { rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, SlimError } from '../errors.js';
@@ -8,6 +8,7 @@ import { type Reporter, silentReporter } from '../reporter.js';
 import { cachePath } from './cache-dir.js';
 import { attempt, discardPart, Interruption, sizeOf, type Transfer } from './download-attempt.js';
 import { createAgent, parseUrl, shown } from './download-request.js';
+import { makeFolder } from './make-folder.js';
 import { readHead } from './read-head.js';
 import { withLock } from './with-lock.js';
 
@@ -62,7 +63,7 @@ function hidden(path: string, suffix: string): string {
 }
 
 async function locked(path: string, { reporter = silentReporter, signal }: DownloadOptions, work: () => Promise<void>) {
-  await mkdir(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   await withLock(hidden(path, 'lock'), reporter, work, signal);
 }
 

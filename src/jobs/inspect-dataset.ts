@@ -1,4 +1,3 @@
-import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Catalog, type SplitTable } from '../datasets/catalog.js';
 import type { Fault } from '../datasets/faults.js';
@@ -6,6 +5,7 @@ import { eachConcurrently } from '../datasets/image-loader.js';
 import { pixelsOf, ShardedDataset } from '../datasets/open-dataset.js';
 import { InputError } from '../errors.js';
 import { writeAtomically } from '../io/atomic-write.js';
+import { makeFolder } from '../io/make-folder.js';
 import { seededRandom, shuffle } from '../io/seeded-random.js';
 import { Preprocessor, preprocessImage } from '../preprocessing/preprocess-image.js';
 import type { PreprocessingMode } from '../preprocessing/preprocessing.js';
@@ -184,6 +184,6 @@ async function writeSamples(dataset: ShardedDataset, file: string, options: Insp
   } finally {
     await dataset.close();
   }
-  await mkdir(dirname(file), { recursive: true });
+  makeFolder(dirname(file));
   await writeAtomically(file, await drawSheet(tiles));
 }

@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, rm, stat } from 'node:fs/promises';
+import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { checkedImageInfo, decodeImage } from '../datasets/decode-image.js';
@@ -8,6 +8,7 @@ import { type Session, withSession } from '../engines/session.js';
 import { InputError, SlimError } from '../errors.js';
 import { writeAtomically } from '../io/atomic-write.js';
 import { downloadFile, isUrl } from '../io/download.js';
+import { makeFolder } from '../io/make-folder.js';
 import { renderView } from '../preprocessing/render.js';
 import { evaluationView } from '../preprocessing/view.js';
 import { type Classifier, type ClassifierOptions, loadClassifier, type ModelFacts } from './classifier.js';
@@ -152,7 +153,7 @@ async function fetchImage(url: string, { signal }: PredictOptions): Promise<Buff
 async function writeCsv(path: string, predictions: readonly Prediction[]): Promise<void> {
   const { stringify } = await import('csv-stringify/sync');
   const rows = predictions.flatMap(({ file, top }) => top.map((entry, i) => ({ file, rank: i + 1, ...entry })));
-  await mkdir(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   // A spreadsheet would run a cell that starts with = + - or @, unless an apostrophe comes first.
   await writeAtomically(path, stringify(rows, { header: true, escape_formulas: true }));
 }

@@ -11,6 +11,19 @@ test('makes the parents too, and takes a folder that is there', () => {
   expect(statSync(path).isDirectory()).toBe(true);
 });
 
+test('names the outermost folder that it made, if any', () => {
+  const root = scratch();
+  expect(makeFolder(join(root, 'a/b/c'))).toBe(join(root, 'a'));
+  expect(makeFolder(join(root, 'a/b/d'))).toBe(join(root, 'a/b/d'));
+  expect(makeFolder(join(root, 'a/b'))).toBeUndefined();
+});
+
+test.runIf(process.platform !== 'win32')('gives the mode to each folder that it makes', () => {
+  const root = scratch();
+  makeFolder(join(root, 'a/b'), 0o700);
+  expect(['a', 'a/b'].map((path) => statSync(join(root, path)).mode & 0o777)).toEqual([0o700, 0o700]);
+});
+
 test('fails where a file is in the way', () => {
   const file = join(scratch(), 'file');
   writeFileSync(file, '');

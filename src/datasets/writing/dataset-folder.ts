@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
-import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
+import { rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, systemCode } from '../../errors.js';
 import { writeAtomically } from '../../io/atomic-write.js';
+import { makeFolder } from '../../io/make-folder.js';
 import { withLock } from '../../io/with-lock.js';
 import { type Reporter, silentReporter } from '../../reporter.js';
 import { formatLabels } from '../labels-file.js';
@@ -126,7 +127,7 @@ export async function writeDataset(
     putInPlace(dir);
     await rm(work, { recursive: true, force: true });
     try {
-      for (const folder of [workspace.shards, workspace.scratch]) await mkdir(folder, { recursive: true });
+      for (const folder of [workspace.shards, workspace.scratch]) makeFolder(folder);
       if (holdsDataset(dir) || existsSync(join(dir, LABELS))) {
         const earlier = readManifest(dir)?.recipe;
         const same = earlier !== undefined && earlier === (await writer.recipe(workspace));
@@ -158,10 +159,13 @@ function occupied(dir: string): InputError {
 
 /** Makes and locks `dir`. If `work` fails, the folders that were made for it go again. */
 async function withFolder<T>(dir: string, { reporter, signal }: Workspace, work: () => Promise<T>): Promise<T> {
-  const created = await mkdir(resolve(dir), { recursive: true }).catch((error) => {
+  let created: string | undefined;
+  try {
+    created = makeFolder(resolve(dir));
+  } catch (error) {
     if (!['EEXIST', 'ENOTDIR'].includes(systemCode(error) ?? '')) throw error;
     throw new InputError('not-a-folder', `${dir} is a file, or lies under one. Give a folder as --dataset-dir.`);
-  });
+  }
   try {
     return await withLock(join(dir, LOCK), reporter, work, signal);
   } catch (error) {

@@ -7,6 +7,7 @@ import { promisify } from 'node:util';
 import { InputError, systemCode } from '../../errors.js';
 import { extractArchive } from '../../io/archive.js';
 import { downloadFile, isUrl } from '../../io/download.js';
+import { makeFolder } from '../../io/make-folder.js';
 import { withLock } from '../../io/with-lock.js';
 import { type Reporter, silentReporter } from '../../reporter.js';
 import {
@@ -61,7 +62,7 @@ export async function installLibrary(options: InstallOptions = {}, wheel = pinne
     }
   };
   if (isWanted()) {
-    await mkdir(dirname(folder), { recursive: true });
+    makeFolder(dirname(folder));
     await withLock(`${folder}.lock`, reporter, install, signal);
   }
   return cachedLibrary() as FoundLibrary;

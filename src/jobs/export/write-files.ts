@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { temporaryName, writeAtomically } from '../../io/atomic-write.js';
+import { makeFolder } from '../../io/make-folder.js';
 import type { Encoded } from './format.js';
 
 /**
@@ -11,7 +12,7 @@ import type { Encoded } from './format.js';
 export async function writeFiles(folder: string, files: Encoded['files'], stale?: RegExp): Promise<void> {
   const isNew = !existsSync(folder);
   const staging = temporaryName(isNew ? resolve(folder) : join(folder, 'export'));
-  await mkdir(dirname(staging), { recursive: true });
+  makeFolder(dirname(staging));
   await mkdir(staging);
   try {
     for (const [name, content] of files) await writeAtomically(join(staging, name), content);

@@ -1,7 +1,8 @@
-import { closeSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { temporaryName } from '../../io/atomic-write.js';
 import { cachePath } from '../../io/cache-dir.js';
+import { makeFolder } from '../../io/make-folder.js';
 
 /** Numbered rows of floats: in memory up to a budget, and the rest in a file that vanishes with the process. */
 export class RowStore {
@@ -43,7 +44,7 @@ export class RowStore {
 }
 
 function openNameless(): number {
-  mkdirSync(cachePath(), { recursive: true });
+  makeFolder(cachePath());
   const path = temporaryName(join(cachePath(), 'features'));
   const file = openSync(path, 'wx+');
   rmSync(path);
