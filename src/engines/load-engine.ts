@@ -1,7 +1,7 @@
 import { InputError, messageOf, SlimError } from '../errors.js';
 import { silentReporter } from '../reporter.js';
 import type { Engine, EngineName, EngineOptions } from './engine.js';
-import { chosenLibrary, type FoundLibrary, installedLibraries } from './native/discovery.js';
+import { cachedLibrary, chosenLibrary, type FoundLibrary, installedLibraries } from './native/discovery.js';
 
 type Choice = EngineName | 'auto';
 
@@ -22,6 +22,16 @@ export async function loadEngine(options: EngineOptions = {}): Promise<Engine> {
     engine.catch(() => loaded.delete(choice));
   }
   return engine;
+}
+
+/** Starts the slowest part of `loadEngine` in the background, for a caller that has modules to import first. */
+export async function preloadEngine(options: EngineOptions): Promise<void> {
+  try {
+    const library = choiceOf(options) === 'tfjs' ? undefined : (chosenLibrary() ?? cachedLibrary());
+    if (library) (await import('./native/preload.js')).preloadLibrary(library.path);
+  } catch {
+    // loadEngine meets the same fault, and reports it.
+  }
 }
 
 function choiceOf({ engine }: EngineOptions): Choice {

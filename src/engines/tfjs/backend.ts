@@ -11,6 +11,11 @@ export interface Backend {
   readonly info: Omit<EngineInfo, 'engine'>;
 }
 
+interface Allocator {
+  _malloc(bytes: number): number;
+  _free(address: number): void;
+}
+
 interface NodeBackend {
   readonly isUsingGpuDevice: boolean;
 }
@@ -18,7 +23,8 @@ interface NodeBackend {
 // These packages are CommonJS, and `import()` would first scan their megabytes for export names.
 const require = createRequire(import.meta.url);
 
-const WASM_BYTES = 2 ** 32;
+/** The allocator grows the memory by a signed 32-bit amount. */
+const LARGEST_ALLOCATION = 2 ** 31 - 2 ** 16;
 const WASM_PACKAGE = '@tensorflow/tfjs-backend-wasm';
 
 /** A binding to TensorFlow where one is installed and loads, else WebAssembly. Never the pure JavaScript backend. */
@@ -65,20 +71,23 @@ async function loadWasm(reason: string): Promise<Backend> {
     for (const handler of added) if (!handlers[i].includes(handler)) process.off(EXCEPTIONS[i], handler);
   }
   if (!started) throw new SlimError('no-engine', 'WebAssembly did not start. Run Node without --jitless.');
-  refuseWhenFull(tf.backend() as Wasm.BackendWasm);
+  refuseWhenFull((tf.backend() as unknown as { wasm: Allocator }).wasm);
   return { tf, info: { library: WASM_PACKAGE, version: wasm.version_wasm, devices: ['CPU:0'], reason } };
 }
 
 /** TensorFlow.js would take a failed allocation for address 0, and write over the rest of its memory. */
-function refuseWhenFull({ wasm }: Wasm.BackendWasm): void {
+function refuseWhenFull(wasm: Allocator): void {
   // Emscripten's first call of a function replaces it.
   wasm._free(wasm._malloc(1));
   const allocate = wasm._malloc;
   wasm._malloc = (bytes: number): number => {
-    const address = bytes < WASM_BYTES ? allocate(bytes) : 0;
+    const address = bytes < LARGEST_ALLOCATION ? allocate(bytes) : 0;
     if (address !== 0) return address;
     const advice = 'Use a smaller batch, or the native engine.';
-    throw new SlimError('out-of-memory', `The model does not fit in WebAssembly's 4 GiB of memory. ${advice}`);
+    throw new SlimError(
+      'out-of-memory',
+      `The model does not fit in WebAssembly's memory (4 GiB, 2 GiB a tensor). ${advice}`,
+    );
   };
 }
 

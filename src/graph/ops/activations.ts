@@ -3,7 +3,7 @@ import { check, normalizeAxis, type Shape } from '../shapes.js';
 import type { Tensor } from '../tensor.js';
 import { mul, sub } from './arithmetic.js';
 import { less, where } from './comparisons.js';
-import { mapElements, passBetween, zipElements } from './kernels/elements.js';
+import { mapElements, passBetween, withNaNsOf, zipElements } from './kernels/elements.js';
 import { logSoftmaxRows } from './kernels/softmax.js';
 import { reduceSum } from './reductions.js';
 import { moveAxis } from './reshaping.js';
@@ -39,7 +39,7 @@ export const relu: Activation = activation('Relu', {
 /** x, kept between 0 and 6. */
 export const relu6: Activation = activation('Relu6', {
   gradient: ({ output, upstream }) => [relu6Grad([upstream, output])],
-  tfjs: ([x], { tf }) => tf.relu6(x),
+  tfjs: ([x], { tf }) => withNaNsOf(tf, x, tf.relu6(x)),
 });
 
 const leakyReluGrad = defineOp<{ alpha: number }>('LeakyReluGrad', {

@@ -7,14 +7,17 @@ import { type Length, lengthOf, minus, modulo, pairsOf, plus, times, vectorOf } 
 import { pad } from './padding.js';
 import { avgPool } from './pooling.js';
 import { checkFloats, checkRank } from './shape-rules.js';
+import { slice } from './slicing.js';
 import { ints, shapeOf } from './sources.js';
 import { batchToSpace, spaceToBatch } from './space.js';
 import {
   checkPaddingRule,
   type PaddingRule,
+  paddingsOf,
   type Sides,
   samePadding,
   sidesOf,
+  spatial,
   type WindowAttrs,
   windowCounts,
 } from './windows.js';
@@ -41,13 +44,32 @@ export interface TransposedConvolutionOptions {
 interface Family {
   readonly name: string;
   readonly dimensions: number;
-  readonly forward: OpBuilder<WindowAttrs>;
+  readonly forward: (inputs: readonly Tensor[], attrs: WindowAttrs) => Tensor;
   readonly toInput: OpBuilder<WindowAttrs>;
+}
+
+/**
+ * With one input channel and unequal strides, oneDNN leaves most of the output zero where a strided axis has room for
+ * just one window. Such an axis is cut to that window, and needs no stride.
+ */
+function withoutIdleStrides(x: Tensor, filter: Tensor, attrs: WindowAttrs): [Tensor, WindowAttrs] {
+  const [lengths, steps, window] = [spatial(x.shape), spatial(attrs.strides), windowOf(filter)];
+  if (filter.shape.at(-2) !== 1 || new Set(steps).size === 1 || !isStatic(lengths)) return [x, attrs];
+  const isIdle = windowCounts(x.shape, window, attrs).map((count, i) => count === 1 && steps[i] > 1);
+  if (!isIdle.includes(true)) return [x, attrs];
+  const whole = pad(x, [[0, 0], ...paddingsOf([1, ...lengths, 1], window, attrs), [0, 0]]);
+  const size = [-1, ...window.map((taps, i) => (isIdle[i] ? taps : -1)), -1];
+  const strides = [1, ...steps.map((step, i) => (isIdle[i] ? 1 : step)), 1];
+  return [slice(whole, Array<number>(x.rank).fill(0), size), { strides, padding: 'VALID' }];
 }
 
 function defineFamily(kernels: ConvolutionKernels, dimensions: number): Family {
   const { types } = kernels;
-  const forward: OpBuilder<WindowAttrs> = defineOp(types[0], {
+  const forward: Family['forward'] = ([x, filter], attrs) => {
+    const [input, window] = withoutIdleStrides(x, filter, attrs);
+    return forwardOp([input, filter], window);
+  };
+  const forwardOp: OpBuilder<WindowAttrs> = defineOp(types[0], {
     shape: ([x, filter], attrs) => {
       const [inputs, outputs] = filter.shape.slice(-2) as number[];
       const counts = windowCounts(x.shape, windowOf(filter), attrs);

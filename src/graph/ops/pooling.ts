@@ -1,11 +1,21 @@
 import { defineOp, explained, knownValues, type OpBuilder, sameAsInput } from '../define-op.js';
 import { controlDependencies } from '../scopes.js';
-import { check, type Shape } from '../shapes.js';
+import { check, isStatic, type Shape } from '../shapes.js';
 import type { Tensor } from '../tensor.js';
+import { div } from './arithmetic.js';
 import { atMaxima, averages, maxima, type PoolAttrs, spreadEvenly, toMaxima } from './kernels/pooling.js';
+import { pad } from './padding.js';
 import { checkFloats } from './shape-rules.js';
-import { identity, shapeOf } from './sources.js';
-import { checkPaddingRule, type PaddingRule, type Sides, sidesOf, spatial, windowCounts } from './windows.js';
+import { identity, ones, shapeOf } from './sources.js';
+import {
+  checkPaddingRule,
+  type PaddingRule,
+  paddingsOf,
+  type Sides,
+  sidesOf,
+  spatial,
+  windowCounts,
+} from './windows.js';
 
 /** The strides and padding of a pooling op. */
 export interface PoolOptions {
@@ -72,24 +82,34 @@ function defineAvgPool(type: string): PoolOp {
 const MAX_POOLS = ['MaxPool', 'MaxPool3D'].map(defineMaxPool);
 const AVG_POOLS = ['AvgPool', 'AvgPool3D'].map(defineAvgPool);
 
-function pool(name: string, ops: readonly PoolOp[], x: Tensor, window: Sides, options: PoolOptions): Tensor {
+function attrsOf(name: string, x: Tensor, window: Sides, options: PoolOptions): PoolAttrs {
   const { strides = window, padding = 'VALID' } = options;
-  const attrs = explained(name, [x], () => {
+  return explained(name, [x], () => {
     checkFloats([x]);
     check(x.rank === 4 || x.rank === 5, 'the input must have rank 4 or 5');
     checkPaddingRule(padding);
     const listed = (sides: Sides, what: string) => [1, ...sidesOf(sides, x.rank - 2, what), 1];
     return { ksize: listed(window, 'the window'), strides: listed(strides, 'the strides'), padding };
   });
-  return ops[x.rank - 4]([x], attrs);
 }
 
 /** The largest element of each window, over the two or three axes between the batch and the channels. */
 export function maxPool(x: Tensor, ksize: Sides, options: PoolOptions = {}): Tensor {
-  return pool('MaxPool', MAX_POOLS, x, ksize, options);
+  const attrs = attrsOf('MaxPool', x, ksize, options);
+  return MAX_POOLS[x.rank - 4]([x], attrs);
 }
 
 /** The mean of each window, over the two or three axes between the batch and the channels. */
 export function avgPool(x: Tensor, ksize: Sides, options: PoolOptions = {}): Tensor {
-  return pool('AvgPool', AVG_POOLS, x, ksize, options);
+  const attrs = attrsOf('AvgPool', x, ksize, options);
+  const op = AVG_POOLS[x.rank - 4];
+  const [lengths, window] = [spatial(x.shape), spatial(attrs.ksize)];
+  // Without oneDNN, TensorFlow's gradient takes a window that is longer than its axis to cover all of it. Past 3
+  // that need not be so, and the mean is then that of the padded window over the share of it that is not padding.
+  const overhangs = window.some((side, i) => side > Math.max(lengths[i] ?? side, 3));
+  if (attrs.padding === 'VALID' || !overhangs || !isStatic(lengths)) return op([x], attrs);
+  const shape = [1, ...lengths, 1];
+  const paddings = [[0, 0], ...paddingsOf(shape, window, attrs), [0, 0]];
+  const [means, shares] = [x, ones(shape, x.dtype)].map((y) => op([pad(y, paddings)], { ...attrs, padding: 'VALID' }));
+  return div(means, shares);
 }

@@ -177,6 +177,9 @@ export const MATH_CASES = [
     op(`tf.nn.${snake(name)}(a * 4)`, [floats(2, 5)], (a) => BY_NAME[name](ops.mul(a, 4))),
     op(`tf.nn.${snake(name)}(a)`, [given([-100, 0, 6, 100])], BY_NAME[name], KINKED),
   ]),
+  ...['relu', 'relu6'].map((name) =>
+    op(`tf.nn.${name}(a)`, [given([Number.NaN, -1, 7, 1, Number.NaN])], BY_NAME[name], VALUES),
+  ),
   op('tf.nn.leaky_relu(a, 0.05)', [floats(1, 2, 2, 3)], (a) => ops.leakyRelu(a, { alpha: 0.05 })),
   ...['softmax', 'logSoftmax'].flatMap((name) => [
     op(`tf.nn.${snake(name)}(a)`, [floats(2, 4)], BY_NAME[name]),

@@ -79,3 +79,11 @@ export function passBetween(tf: Tf, gradient: Value, x: Value, top: number, leak
     for (let i = 0; i < out.length; i++) out[i] = g[i] * factors[+(v[i] > 0) & +(v[i] < top)];
   });
 }
+
+/** Puts back into a new `result` the NaNs of `x` that WebAssembly's clamp turned into 0, hiding a run that diverges. */
+export function withNaNsOf(tf: Tf, x: Value, result: Value): Value {
+  if (!isWasm(tf)) return result;
+  const [given, out] = [elementsIn(tf, x), elementsIn(tf, result)];
+  for (let i = 0; i < out.length; i++) if (Number.isNaN(given[i])) out[i] = Number.NaN;
+  return result;
+}
