@@ -24,6 +24,7 @@ export default class Bench extends SlimCommand<BenchResult> {
   } satisfies FlagsFor<Omit<BenchOptions, keyof JobOptions>>;
 
   protected async execute({ options, reporter, signal }: Invocation<typeof Bench>): Promise<BenchResult> {
+    await (await import('../engines/load-engine.js')).preloadEngine(options);
     const { benchJob } = await import('../jobs/bench.js');
     return benchJob({ ...options, reporter, signal });
   }

@@ -53,7 +53,8 @@ export default class Eval extends SlimCommand<EvaluateResult> {
     'moving-average-decay': number("TF-Slim's --moving-averages: on unless 0.", { ...FRACTION, hidden: true }),
   };
 
-  protected execute({ options, reporter, signal }: Invocation<typeof Eval>): Promise<EvaluateResult> {
+  protected async execute({ options, reporter, signal }: Invocation<typeof Eval>): Promise<EvaluateResult> {
+    await (await import('../engines/load-engine.js')).preloadEngine(options);
     const { junit, watch, movingAverageDecay: decay, ...given } = options;
     const job = { ...given, ...(decay !== undefined && { movingAverages: decay > 0 }), reporter, signal };
     return withCiFiles({ junit, stepSummary: process.env.GITHUB_STEP_SUMMARY, reporter }, async () =>

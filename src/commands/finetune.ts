@@ -17,6 +17,7 @@ export default class Finetune extends SlimCommand<FinetuneResult> {
   static override flags = TRAINING_FLAGS;
 
   protected async execute({ options, reporter, signal }: Invocation<typeof Finetune>): Promise<FinetuneResult> {
+    await (await import('../jobs/training/preload.js')).preloadForNewRun(options);
     const { finetuneJob } = await import('../jobs/finetune.js');
     return finetuneJob({ ...options, reporter, signal, startedAt: performance.timeOrigin });
   }

@@ -24,6 +24,7 @@ export default class Predict extends SlimCommand<PredictResult> {
   };
 
   protected async execute({ options, positionals, reporter }: Invocation<typeof Predict>): Promise<PredictResult> {
+    await (await import('../engines/load-engine.js')).preloadEngine(options);
     const { predictJob } = await import('../jobs/predict.js');
     return predictJob({ ...options, inputs: positionals, reporter });
   }

@@ -16,6 +16,7 @@ export default class Train extends SlimCommand<TrainResult> {
   static override flags = TRAINING_FLAGS;
 
   protected async execute({ options, reporter, signal }: Invocation<typeof Train>): Promise<TrainResult> {
+    await (await import('../jobs/training/preload.js')).preloadForNewRun(options);
     const { trainJob } = await import('../jobs/train.js');
     return trainJob({ ...options, reporter, signal, startedAt: performance.timeOrigin });
   }

@@ -2,6 +2,7 @@ import { closeSync, openSync } from 'node:fs';
 import { devNull } from 'node:os';
 import koffi from 'koffi';
 
+const DLOPEN = 'void *dlopen(const char *, int)';
 const RTLD_LAZY = 1;
 const RTLD_NODELETE = process.platform === 'darwin' ? 0x80 : 0x1000;
 const M_TRIM_THRESHOLD = -1;
@@ -30,7 +31,13 @@ export function cFunction<A extends unknown[], R>(prototype: string): ((...args:
 
 /** Keeps a library mapped for good. TensorFlow's threads outlive an unload, and would crash the process at exit. */
 export function pinLibrary(path: string): void {
-  cFunction('void *dlopen(const char *, int)')?.(path, RTLD_LAZY | RTLD_NODELETE);
+  cFunction(DLOPEN)?.(path, RTLD_LAZY | RTLD_NODELETE);
+}
+
+/** `pinLibrary` on a thread of libuv's pool. A library that cannot be loaded is no error here. */
+export function pinLibraryInBackground(path: string): Promise<void> {
+  const dlopen = koffi.load(null).func(DLOPEN);
+  return new Promise((resolve) => dlopen.async(path, RTLD_LAZY | RTLD_NODELETE, () => resolve()));
 }
 
 /** Tells glibc to keep freed memory. Otherwise each step maps its tensors afresh and faults in every page. */

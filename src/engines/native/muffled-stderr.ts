@@ -1,8 +1,29 @@
+import { devNull } from 'node:os';
 import { memoryAt, type Pointer } from './c-api.js';
 import { cFunction } from './c-library.js';
 
 const FULLY_BUFFERED = 0;
 const STDERR = 2;
+
+/** C's variable `stderr`. Only glibc lets it be assigned. */
+function stderrVariable(): BigUint64Array | undefined {
+  const isGlibc = cFunction('const char *gnu_get_libc_version()') !== undefined;
+  const address = isGlibc && cFunction<[null, string], Pointer>('void *dlsym(void *, const char *)')?.(null, 'stderr');
+  return address ? new BigUint64Array(memoryAt(address, 8).buffer) : undefined;
+}
+
+/** Points C's `stderr` nowhere, where that can be done, and gives the way back. `process.stderr` goes on working. */
+export function silenceStderr(): (() => void) | undefined {
+  const variable = stderrVariable();
+  const nowhere = variable && cFunction<string[], Pointer>('void *fopen(const char *, const char *)')?.(devNull, 'we');
+  if (!variable || !nowhere) return undefined;
+  const [usual] = variable;
+  variable[0] = nowhere;
+  // The stream stays open, since a library may have kept it.
+  return () => {
+    variable[0] = usual;
+  };
+}
 
 /**
  * Gives a wrapper of asynchronous calls that drops what they print to C's `stderr`. libjpeg prints a line there for
@@ -11,14 +32,12 @@ const STDERR = 2;
  * assigned; elsewhere the wrapper does nothing.
  */
 export function stderrMuffler(): <T>(call: () => Promise<T>) => Promise<T> {
-  const isGlibc = cFunction('const char *gnu_get_libc_version()') !== undefined;
+  const variable = stderrVariable();
   const purge = cFunction<[Pointer], void>('void __fpurge(void *)');
-  const address = isGlibc && cFunction<[null, string], Pointer>('void *dlsym(void *, const char *)')?.(null, 'stderr');
-  const buffered = address && cFunction<[number, string], Pointer>('void *fdopen(int, const char *)')?.(STDERR, 'w');
-  if (!purge || !address || !buffered) return (call) => call();
+  const buffered = variable && cFunction<[number, string], Pointer>('void *fdopen(int, const char *)')?.(STDERR, 'w');
+  if (!purge || !variable || !buffered) return (call) => call();
 
   cFunction('int setvbuf(void *, void *, int, size_t)')?.(buffered, null, FULLY_BUFFERED, 0);
-  const variable = new BigUint64Array(memoryAt(address, 8).buffer);
   const [usual] = variable;
   let running = 0;
   return async (call) => {

@@ -5,18 +5,12 @@ import type { Engine, EngineOptions } from '../engine.js';
 import { rewriter } from '../rewrites/rewrite.js';
 import { startAllReduce } from './all-reduce.js';
 import { type CApi, loadCApi } from './c-api.js';
-import { keepFreedMemory, withoutStderr } from './c-library.js';
+import { withoutStderr } from './c-library.js';
 import { hasBfloat16 } from './cpu-features.js';
 import { NativeExecutor } from './executor.js';
 import { createImageDecoder } from './image-decoder.js';
+import { readyToLoad } from './preload.js';
 import { TfSession } from './tf-session.js';
-
-/** TensorFlow reads these once, while it loads. The user's own values win. */
-const ENVIRONMENT = {
-  TF_CPP_MIN_LOG_LEVEL: '3',
-  // Otherwise the first session's thread count holds for the whole process.
-  TF_OVERRIDE_GLOBAL_THREADPOOL: 'true',
-};
 
 const OLDEST_FUSING_MINOR = 16;
 
@@ -25,8 +19,7 @@ export async function openNativeEngine(
   library: { readonly path: string; readonly reason: string },
   _options: EngineOptions = {},
 ): Promise<Engine> {
-  for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
-  keepFreedMemory();
+  await readyToLoad();
   // oneDNN and absl print banners, whatever the log level, up to the end of the first run.
   const { tf, devices, hasOneDnn } = withoutStderr(() => {
     const loaded = loadCApi(library.path);

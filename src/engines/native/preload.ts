@@ -1,0 +1,33 @@
+import { keepFreedMemory, pinLibraryInBackground } from './c-library.js';
+import { silenceStderr } from './muffled-stderr.js';
+
+/** TensorFlow reads these once, while it loads. The user's own values win. */
+const ENVIRONMENT = {
+  TF_CPP_MIN_LOG_LEVEL: '3',
+  // Otherwise the first session's thread count holds for the whole process.
+  TF_OVERRIDE_GLOBAL_THREADPOOL: 'true',
+};
+
+let preloading: Promise<void> | undefined;
+
+function prepareProcess(): void {
+  for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
+  keepFreedMemory();
+}
+
+/**
+ * Starts loading TensorFlow's library on another thread, where its banner can be kept off stderr meanwhile. Node joins
+ * that thread before it exits, so an early exit waits for the load and cannot crash it.
+ */
+export function preloadLibrary(path: string): void {
+  const restoreStderr = preloading ? undefined : silenceStderr();
+  if (!restoreStderr) return;
+  prepareProcess();
+  preloading = pinLibraryInBackground(path).finally(restoreStderr);
+}
+
+/** Sets the process up for TensorFlow's library, or waits for the preload that has done so. */
+export async function readyToLoad(): Promise<void> {
+  if (preloading) await preloading;
+  else prepareProcess();
+}
