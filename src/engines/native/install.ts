@@ -31,7 +31,7 @@ export interface InstallOptions {
 const MAX_LIBRARY_BYTES = 8 * 2 ** 30;
 
 /** Whether an archive's entry is one of TensorFlow's own libraries, or one that a wheel bundles for them. */
-export function isWantedLibrary(entry: string): boolean {
+function isWantedLibrary(entry: string): boolean {
   const name = posix.basename(entry);
   if (!/\.(so(\.\d+)*|dylib|dll)$/.test(name)) return false;
   return /^(lib)?tensorflow(_cc|_framework)?\./.test(name) || posix.dirname(entry).endsWith('.libs');
