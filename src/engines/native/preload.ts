@@ -1,3 +1,5 @@
+// One library loads at a time, so this addon would stall the main thread if it came after the preload began.
+import '../../io/crc32c.js';
 import { keepFreedMemory, pinLibraryInBackground } from './c-library.js';
 import { silenceStderr } from './muffled-stderr.js';
 
