@@ -19,13 +19,6 @@ export interface MatchScopesOptions {
 export const HEAD_ALIAS = 'Logits';
 const SUGGESTIONS = 5;
 
-/** Splits a comma-separated list of scopes. */
-export function parseScopes(text: string, flag = 'The list of scopes'): string[] {
-  const items = text.split(',').map((item) => item.trim());
-  refuseEmpty(items, flag);
-  return items;
-}
-
 /** The names that any of the items match, in their own order. An item that matches nothing is an error. */
 export function matchScopes(
   names: Iterable<string>,

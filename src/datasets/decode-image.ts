@@ -8,7 +8,7 @@ import { decodeSmallPng } from './small-png.js';
 export { type ImageFormat, type ImageInfo, imageInfo } from './image-info.js';
 
 /** Enough for a 108-megapixel phone photo. */
-export const MAX_IMAGE_PIXELS = 128_000_000;
+const MAX_IMAGE_PIXELS = 128_000_000;
 
 /** The options of `decodeImage`. */
 export interface DecodeImageOptions extends Partial<DecodeOptions> {

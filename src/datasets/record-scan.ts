@@ -4,7 +4,7 @@ import { FaultError, type RecordFault, type RecordPlace } from './faults.js';
 import { openShardStream, type ShardStream } from './shard-stream.js';
 
 /** The most that one record may hold. A longer one is refused from its header alone. */
-export const MAX_RECORD_BYTES = 256 * 2 ** 20;
+const MAX_RECORD_BYTES = 256 * 2 ** 20;
 const BUFFER_BYTES = 2 ** 20;
 /** How far to look for the record after a bad header. Without a bound, a small gzip of zeros would take hours. */
 const SEARCH_BYTES = MAX_RECORD_BYTES + BUFFER_BYTES;

@@ -3,8 +3,8 @@ import { type Graph, withContext } from '../graph/graph.js';
 import { assign } from '../graph/ops/state.js';
 import type { ImageDecoder } from '../graph/pixels.js';
 import { areCompatible, formatShape, isStatic } from '../graph/shapes.js';
-import { neededOperations } from '../graph/subgraph.js';
-import { Operation, Tensor, Variable } from '../graph/tensor.js';
+import { neededOperations, variablesOf } from '../graph/subgraph.js';
+import { Operation, Tensor, type Variable } from '../graph/tensor.js';
 import { sizeOf, type TensorValue, tensorValue, type ValueLike } from '../graph/values.js';
 import type { Engine, EngineInfo, EngineOptions, Executable, ExecutionOptions, Executor, Signature } from './engine.js';
 import { loadEngine } from './load-engine.js';
@@ -171,11 +171,6 @@ export class Session {
     this.#initializers.set(variable, op);
     return op;
   }
-}
-
-function variablesOf(operations: readonly Operation[]): Variable[] {
-  const used = operations.flatMap((op) => (op.outputs[0] instanceof Variable ? [op.outputs[0]] : op.variables));
-  return [...new Set(used)];
 }
 
 function mapFetches(fetches: Fetches, fn: (item: Tensor | Operation) => unknown): unknown {

@@ -13,7 +13,7 @@ export function shapeProto(shape: Shape): object {
   return { dim: shape.map((size) => ({ size: size ?? -1 })) };
 }
 
-export function tensorProto(value: TensorValue): object {
+function tensorProto(value: TensorValue): object {
   const content = value.dtype === 'string' ? { stringVal: value.data } : { tensorContent: bytesOf(value) };
   return { dtype: DTYPE_NUMBER[value.dtype], tensorShape: shapeProto(value.shape), ...content };
 }

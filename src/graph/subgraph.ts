@@ -1,4 +1,4 @@
-import { type Operation, operationOf, type Tensor } from './tensor.js';
+import { type Operation, operationOf, type Tensor, Variable } from './tensor.js';
 
 /** The operations that computing `wanted` needs when `fed` are given, in an order in which they can run. */
 export function neededOperations(
@@ -14,4 +14,10 @@ export function neededOperations(
     pending.push(...op.inputs, ...op.controlInputs);
   }
   return [...needed].sort((a, b) => a.id - b.id);
+}
+
+/** The variables that the operations read or write. */
+export function variablesOf(operations: readonly Operation[]): Variable[] {
+  const used = operations.flatMap((op) => (op.outputs[0] instanceof Variable ? [op.outputs[0]] : op.variables));
+  return [...new Set(used)];
 }

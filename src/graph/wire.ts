@@ -63,7 +63,7 @@ export function handleNode({ op, dtype, shape }: Variable): WireNode {
   return new WireNode(op.name, 'VarHandleOp', [], attrs, [{ dtype: 'resource', shape: [] }]);
 }
 
-export function readNode(handle: WireNode, variable: Variable): WireNode {
+function readNode(handle: WireNode, variable: Variable): WireNode {
   const attrs = { dtype: { type: variable.dtype } };
   return new WireNode(`${handle.name}/Read/ReadVariableOp`, 'ReadVariableOp', [...handle.outputs], attrs, [variable]);
 }

@@ -7,10 +7,6 @@ export function temporaryName(path: string): string {
   return join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.tmp`);
 }
 
-export function isTemporaryName(name: string): boolean {
-  return /^\..+\.[0-9a-f]{8}\.tmp$/.test(name);
-}
-
 /** Writes to a temporary name, flushes and renames, so that `path` is either whole or as it was. */
 export async function writeAtomically(
   path: string,

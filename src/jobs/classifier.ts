@@ -1,100 +1,32 @@
-import { readVariables } from '../checkpoints/restore.js';
-import { InputError } from '../errors.js';
 import { Graph } from '../graph/graph.js';
-import { softmax } from '../graph/ops/activations.js';
-import { identity, placeholder } from '../graph/ops/sources.js';
-import { neededOperations } from '../graph/subgraph.js';
-import { type Tensor, Variable } from '../graph/tensor.js';
-import type { TensorValue } from '../graph/values.js';
-import { Preprocessor } from '../preprocessing/preprocess-image.js';
-import type { Recipe } from '../preprocessing/recipe.js';
-import { labelsFromFile } from './class-names.js';
-import { chooseWeights, type DescribeModelOptions, describeModel, type ModelDescription } from './load-model.js';
+import { placeholder } from '../graph/ops/sources.js';
+import { neededOperations, variablesOf } from '../graph/subgraph.js';
+import type { Tensor, Variable } from '../graph/tensor.js';
+import type { NetDefinition } from '../nets/definition.js';
 
-export interface ClassifierOptions extends DescribeModelOptions {
-  /** A file of class names. By default those of the run, the checkpoint or ImageNet. */
-  readonly labels?: string;
-  /** Whether to use the moving averages of the weights. By default, when the checkpoint has them. */
-  readonly movingAverages?: boolean;
-}
-
-/** Which weights were used, and how. */
-export interface ModelFacts {
-  readonly checkpoint: string;
-  readonly globalStep: number | null;
-  readonly model: string;
-  readonly weights: 'raw' | 'moving-average';
-  readonly imageSize: number;
-  readonly preprocessing: string;
-}
-
-/** A net in inference mode, with the values of its variables. */
+/** A net, with the input and the number of classes that it is built for. */
 export interface Classifier {
-  readonly facts: ModelFacts;
-  /** The file of the net, where it is the user's own. */
-  readonly netFile?: string;
-  readonly recipe: Recipe;
-  readonly labels: readonly string[];
+  readonly net: NetDefinition;
+  readonly imageSize: number;
+  readonly channels: number;
+  readonly preprocessing: string;
+  readonly numClasses: number;
+}
+
+export interface InferenceGraph {
+  readonly graph: Graph;
   readonly input: Tensor;
   readonly logits: Tensor;
-  readonly probabilities: Tensor;
-  readonly values: ReadonlyMap<Variable, TensorValue>;
+  /** Those that the logits need. An auxiliary head plays no part, so a checkpoint need not have it. */
+  readonly variables: readonly Variable[];
 }
 
-export async function loadClassifier(options: ClassifierOptions): Promise<Classifier> {
-  const description = await describeModel(options);
-  try {
-    const classifier = await classifierOf(description, options);
-    const { checkpoint, model, weights, imageSize, preprocessing } = classifier.facts;
-    options.reporter?.info(
-      `Using the ${weights} weights of ${checkpoint}: ${model} at ${imageSize} pixels, ${preprocessing} preprocessing.`,
-      { ...classifier.facts },
-    );
-    return classifier;
-  } finally {
-    await description.checkpoint.close();
-  }
-}
-
-async function classifierOf(description: ModelDescription, options: ClassifierOptions): Promise<Classifier> {
-  const { checkpoint, net, imageSize, channels, preprocessing, numClasses } = description;
-  const { path, globalStep } = checkpoint;
-  if (numClasses === undefined) {
-    const cure = `Check --model, or train a head with "slimts finetune --exclude Logits".`;
-    throw new InputError('no-head', `${path} has no logits layer of ${net.name}, so it cannot classify. ${cure}`);
-  }
-  const { recipe } = new Preprocessor({ preprocessing, size: imageSize, channels: channels as 1 | 3 });
-  const named = options.labels ? await labelsFromFile(options.labels, numClasses) : description.labels;
-  if (!named) options.reporter?.info(`${path} does not name its classes. Give a file of names with --labels.`);
-
-  const tensors = new Graph().build(() => {
+/** Builds a classifier in inference mode, for batches of any size. */
+export function inferenceGraph({ net, imageSize, channels, numClasses }: Classifier): InferenceGraph {
+  const graph = new Graph();
+  return graph.build(() => {
     const input = placeholder([null, imageSize, imageSize, channels], { name: 'input' });
-    const logits = identity(net.build(input, { numClasses, isTraining: false }).logits, { name: 'logits' });
-    return { input, logits, probabilities: identity(softmax(logits), { name: 'probabilities' }) };
+    const { logits } = net.build(input, { numClasses, isTraining: false });
+    return { graph, input, logits, variables: variablesOf(neededOperations([logits])) };
   });
-  // An auxiliary head is not needed, and frozen graphs have none.
-  const used = neededOperations([tensors.logits]).flatMap((op) => [...op.outputs, ...op.variables]);
-  const variables = [...new Set(used)].filter((tensor) => tensor instanceof Variable);
-  const weights = chooseWeights(checkpoint, options.movingAverages);
-  const values = await readVariables(checkpoint, variables, {
-    movingAverages: weights === 'moving-average',
-    isInference: true,
-  });
-  for (const [{ name }, { data }] of values) {
-    if (!(data instanceof Float32Array) || isAllFinite(data)) continue;
-    throw new InputError('bad-weights', `${name} in ${path} holds NaN or infinite values. Use an earlier checkpoint.`);
-  }
-  return {
-    ...tensors,
-    facts: { checkpoint: path, globalStep, model: net.name, weights, imageSize, preprocessing },
-    netFile: net.file,
-    recipe,
-    labels: Array.from({ length: numClasses }, (_, id) => named?.[id] ?? String(id)),
-    values,
-  };
-}
-
-function isAllFinite(data: Float32Array): boolean {
-  for (let i = 0; i < data.length; i++) if (!Number.isFinite(data[i])) return false;
-  return true;
 }

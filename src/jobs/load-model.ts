@@ -14,7 +14,7 @@ import { resolveNet } from '../nets/registry.js';
 import { type Reporter, silentReporter } from '../reporter.js';
 import { knownLabels } from './class-names.js';
 import type { ModelOptions } from './options.js';
-import { newestRun, RUN_FILE, type RunRecord, readRunRecord } from './run-record.js';
+import { newestRun, RUN_FILE, type Run, readRunRecord } from './run-record.js';
 
 export interface DescribeModelOptions extends ModelOptions {
   /** The newest run by default. */
@@ -37,11 +37,6 @@ export interface ModelDescription {
   readonly numClasses: number | undefined;
   readonly labels?: readonly string[];
   readonly run?: Run;
-}
-
-interface Run {
-  readonly dir: string;
-  readonly record: RunRecord;
 }
 
 /**

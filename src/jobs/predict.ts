@@ -11,8 +11,8 @@ import { downloadFile, isUrl } from '../io/download.js';
 import { makeFolder } from '../io/make-folder.js';
 import { renderView } from '../preprocessing/render.js';
 import { evaluationView } from '../preprocessing/view.js';
-import { type Classifier, type ClassifierOptions, loadClassifier, type ModelFacts } from './classifier.js';
 import { type FoundImage, findImages } from './find-images.js';
+import { type ClassifierOptions, type LoadedClassifier, loadClassifier, type ModelFacts } from './load-classifier.js';
 import type { JobOptions } from './options.js';
 
 /** The options of `predictJob`. */
@@ -74,7 +74,7 @@ export async function predictJob(options: PredictOptions): Promise<PredictResult
 
 async function classify(
   session: Session,
-  classifier: Classifier,
+  classifier: LoadedClassifier,
   images: readonly FoundImage[],
   options: PredictOptions & { top: number; batchSize: number },
 ): Promise<Pick<PredictResult, 'predictions' | 'skipped'>> {
@@ -105,7 +105,7 @@ async function classify(
   return { predictions, skipped };
 }
 
-async function prepareBatch(images: readonly FoundImage[], { recipe }: Classifier, options: PredictOptions) {
+async function prepareBatch(images: readonly FoundImage[], { recipe }: LoadedClassifier, options: PredictOptions) {
   const stride = recipe.size ** 2 * recipe.channels;
   const data = new Float32Array(images.length * stride);
   const files: string[] = [];

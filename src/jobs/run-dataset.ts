@@ -6,7 +6,7 @@ import { openDataset } from '../datasets/open-dataset.js';
 import { ensureDataset } from '../datasets/writing/named.js';
 import { InputError } from '../errors.js';
 import type { DatasetOptions, JobOptions } from './options.js';
-import type { RunRecord } from './run-record.js';
+import type { Run } from './run-record.js';
 
 export const READING_KEYS = [
   'imageKey',
@@ -17,12 +17,7 @@ export const READING_KEYS = [
 ] as const satisfies (keyof DatasetOptions)[];
 
 /** In order of preference. */
-const HELD_OUT_SPLITS = ['validation', 'val', 'valid', 'eval', 'dev', 'test'];
-
-export interface Run {
-  readonly dir: string;
-  readonly record: RunRecord;
-}
+const HELD_OUT_SPLITS = ['validation', 'test'];
 
 /** A dataset's folder, and how to read it. */
 export interface DatasetSource extends Pick<DatasetOptions, (typeof READING_KEYS)[number]> {

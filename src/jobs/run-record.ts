@@ -38,6 +38,12 @@ export interface RunRecord {
   readonly createdAt: string;
 }
 
+/** A run directory, with its run.json. */
+export interface Run {
+  readonly dir: string;
+  readonly record: RunRecord;
+}
+
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
 
 const isObject = (value: unknown): value is Record<string, unknown> =>

@@ -1,24 +1,12 @@
 import type { Dataset } from '../datasets/dataset.js';
 import { type ImageBatch, ImageLoader } from '../datasets/image-loader.js';
 import { Session, type SessionOptions } from '../engines/session.js';
-import { Graph } from '../graph/graph.js';
-import { placeholder } from '../graph/ops/sources.js';
-import { neededOperations } from '../graph/subgraph.js';
-import { type Tensor, Variable } from '../graph/tensor.js';
-import type { NetDefinition } from '../nets/definition.js';
+import type { Tensor, Variable } from '../graph/tensor.js';
 import type { Reporter } from '../reporter.js';
+import { type Classifier, type InferenceGraph, inferenceGraph } from './classifier.js';
 import { Tally } from './tally.js';
 
 export const DEFAULT_EVAL_BATCH = 32;
-
-/** A net, with the input and the number of classes that it is built for. */
-export interface Classifier {
-  readonly net: NetDefinition;
-  readonly imageSize: number;
-  readonly channels: number;
-  readonly preprocessing: string;
-  readonly numClasses: number;
-}
 
 export interface ScoreOptions {
   readonly batchSize: number;
@@ -40,21 +28,15 @@ export class Scorer {
   readonly #logits: Tensor;
 
   static async open(classifier: Classifier, options: SessionOptions): Promise<Scorer> {
-    const { net, imageSize, channels, numClasses } = classifier;
-    const graph = new Graph();
-    const [images, logits] = graph.build(() => {
-      const input = placeholder([null, imageSize, imageSize, channels], { name: 'images' });
-      return [input, net.build(input, { numClasses, isTraining: false }).logits];
-    });
-    return new Scorer(classifier, await Session.open(graph, options), images, logits);
+    const built = inferenceGraph(classifier);
+    return new Scorer(classifier, await Session.open(built.graph, options), built);
   }
 
-  private constructor(classifier: Classifier, session: Session, images: Tensor, logits: Tensor) {
+  private constructor(classifier: Classifier, session: Session, { input, logits, variables }: InferenceGraph) {
     this.session = session;
-    // An auxiliary head plays no part, so a checkpoint need not have it.
-    this.variables = neededOperations([logits]).flatMap(({ outputs }) => outputs.filter((x) => x instanceof Variable));
+    this.variables = variables;
     this.#classifier = classifier;
-    this.#images = images;
+    this.#images = input;
     this.#logits = logits;
   }
 

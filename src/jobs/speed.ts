@@ -6,7 +6,7 @@ import type { JobOptions, SpeedOptions } from './options.js';
 const INPUT_SPEED_UPS = ['feature-cache', 'image-cache', 'cropped-decode', 'scaled-decode'] as const;
 
 /** Everything that `disable` can name, beside `all`. */
-export const SPEED_UPS: readonly string[] = [...REWRITE_NAMES, ...INPUT_SPEED_UPS];
+const SPEED_UPS: readonly string[] = [...REWRITE_NAMES, ...INPUT_SPEED_UPS];
 
 export function isEnabled({ disable = [] }: SpeedOptions, name: (typeof INPUT_SPEED_UPS)[number]): boolean {
   return !disable.includes(name) && !disable.includes('all');

@@ -1,7 +1,7 @@
 import type { Pixels } from '../graph/pixels.js';
 
 /** ITU-R 601's weights of red, green and blue, which JPEG, Pillow and TensorFlow all use. */
-export function luma(red: number, green: number, blue: number): number {
+function luma(red: number, green: number, blue: number): number {
   return 0.299 * red + 0.587 * green + 0.114 * blue;
 }
 

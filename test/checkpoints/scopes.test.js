@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { matchScopes, parseScopes } from '../../src/checkpoints/scopes.js';
+import { matchScopes } from '../../src/checkpoints/scopes.js';
+
+const itemsOf = (text) => text.split(',').map((item) => item.trim());
 
 const INCEPTION = [
   'InceptionV3/conv1/weights',
@@ -19,7 +21,7 @@ test.for([
   ['Logits, conv1', [0, 3]],
   ['weights', [0, 1, 2, 3]],
 ])('"%s" matches whole segments anywhere', ([text, places]) => {
-  expect(matchScopes(INCEPTION, parseScopes(text))).toEqual(places.map((i) => INCEPTION[i]));
+  expect(matchScopes(INCEPTION, itemsOf(text))).toEqual(places.map((i) => INCEPTION[i]));
 });
 
 test("pitfall: a bare Logits stands for the net's whole head, whatever its name", () => {
@@ -35,7 +37,7 @@ test('pitfall: a scope that matches nothing is refused, with the nearest ones', 
 });
 
 test.for(['Logits,', 'Logits, ,conv1', '', '/'])('pitfall: the empty item in "%s" is refused', (text) => {
-  expect(() => parseScopes(text, '--exclude')).toThrow(/--exclude has an empty item/);
+  expect(() => matchScopes(INCEPTION, itemsOf(text), { flag: '--exclude' })).toThrow(/--exclude has an empty item/);
 });
 
 test("slim's own flags keep their meanings: prefixes, and anchored expressions", () => {

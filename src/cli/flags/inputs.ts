@@ -2,7 +2,7 @@ import type { DatasetOptions, ModelOptions } from '../../jobs/options.js';
 import { type FlagsFor, group, imageShape, integer, text, toggle } from '../flag-types.js';
 
 /** Flags that settle how to read the records of other tools. */
-export const RECORD_FLAGS = group('DATASET', {
+const RECORD_FLAGS = group('DATASET', {
   'image-key': text('The feature that holds the image, where that is unclear.', 'KEY'),
   'label-key': text('The feature that holds the label, where that is unclear.', 'KEY'),
   'image-shape': imageShape('The shape of raw pixels, where the records do not give it.'),

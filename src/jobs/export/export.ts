@@ -5,7 +5,7 @@ import { isFile } from '../../checkpoints/open-files.js';
 import { formatLabels } from '../../datasets/labels-file.js';
 import { InputError } from '../../errors.js';
 import { LABELS_FILE } from '../class-names.js';
-import { type ClassifierOptions, loadClassifier, type ModelFacts } from '../classifier.js';
+import { type ClassifierOptions, loadClassifier, type ModelFacts } from '../load-classifier.js';
 import { type Encoded, type Encoder, EXPORT_FORMATS, type ExportFormat } from './format.js';
 import { freeze } from './freeze.js';
 import { encodeFrozenGraph } from './frozen-graph.js';

@@ -5,7 +5,7 @@ import { neededOperations } from '../../graph/subgraph.js';
 import { tensorValue } from '../../graph/values.js';
 import { constantNode, lower, type WireNode, type WireOutput } from '../../graph/wire.js';
 import type { Recipe } from '../../preprocessing/recipe.js';
-import type { Classifier, ModelFacts } from '../classifier.js';
+import type { LoadedClassifier, ModelFacts } from '../load-classifier.js';
 
 /** What recipe.json holds: where the weights came from, and how to turn an image into the input. */
 export interface ExportRecipe extends Omit<ModelFacts, 'imageSize'>, Recipe {
@@ -23,7 +23,7 @@ export interface FrozenModel {
   readonly facts: readonly WireNode[];
 }
 
-export function freeze(classifier: Classifier): FrozenModel {
+export function freeze(classifier: LoadedClassifier): FrozenModel {
   const { input, logits, probabilities, values, labels, netFile } = classifier;
   const isLive = neededOperations([probabilities], new Set([input])).some(
     (op) => op.variables.length > 0 || op.type === 'Placeholder',

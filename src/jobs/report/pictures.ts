@@ -3,7 +3,8 @@ import { pixelsOf } from '../../datasets/open-dataset.js';
 import type { Pixels } from '../../graph/pixels.js';
 import type { DatasetOptions } from '../options.js';
 import type { EvaluateResult } from '../results.js';
-import { findDataset, openSplit, type Run } from '../run-dataset.js';
+import { findDataset, openSplit } from '../run-dataset.js';
+import type { Run } from '../run-record.js';
 import type { PicturedMistake } from './run-view.js';
 
 /** About 10 KB a picture. */

@@ -5,7 +5,7 @@ import type { Operation, Tensor, Variable } from '../../graph/tensor.js';
 import { withBatchNormPolicy } from '../../layers/batch-norm-policy.js';
 import { softmaxCrossEntropy } from '../../losses/classification.js';
 import { getLosses, getRegularizationLosses } from '../../losses/collection.js';
-import type { Classifier } from '../scorer.js';
+import type { Classifier } from '../classifier.js';
 import type { Recipe } from './recipe.js';
 
 const AUX_WEIGHT = 0.4;

@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import { Graph, GraphKeys } from '../../graph/graph.js';
 import { placeholder } from '../../graph/ops/sources.js';
 import type { Variable } from '../../graph/tensor.js';
-import type { Classifier } from '../scorer.js';
+import type { Classifier } from '../classifier.js';
 import { isRestricted, type Settings } from './recipe.js';
 
 const known = new WeakMap<Classifier['net'], Map<string, Variable[]>>();

@@ -72,7 +72,7 @@ export interface Task {
   readonly preprocessing: string;
 }
 
-export const DEFAULT_BATCH_SIZE = 32;
+const DEFAULT_BATCH_SIZE = 32;
 const LEARNING_RATES: Record<Recipe['optimizer'], number> = {
   adam: 0.001,
   adamw: 0.001,

@@ -2,8 +2,7 @@ import type { Dataset } from '../../datasets/dataset.js';
 import { InputError } from '../../errors.js';
 import { isNetFile } from '../../nets/net-file.js';
 import type { TrainOptions } from '../options.js';
-import type { Run } from '../run-dataset.js';
-import type { RunRecord } from '../run-record.js';
+import type { Run, RunRecord } from '../run-record.js';
 
 /** Refuses to go on with another net or other data than the run has had. */
 export function checkResumable({ dir, record }: Run, options: TrainOptions, dataset: Dataset): void {

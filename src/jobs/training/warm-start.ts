@@ -2,8 +2,8 @@ import type { Checkpoint } from '../../checkpoints/checkpoint.js';
 import { checkRestorable } from '../../checkpoints/restore.js';
 import { matchScopes } from '../../checkpoints/scopes.js';
 import { InputError } from '../../errors.js';
+import type { Classifier } from '../classifier.js';
 import type { TrainOptions } from '../options.js';
-import type { Classifier } from '../scorer.js';
 import { netVariables } from './net-variables.js';
 
 /** Which of a net's variables come from a checkpoint. */
