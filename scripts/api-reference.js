@@ -54,9 +54,10 @@ function brief(signature) {
 function usageOf(checker, name, symbol) {
   if (symbol.flags & SymbolFlags.Class) return `class ${name}`;
   if (!(symbol.flags & SymbolFlags.Value)) return `type ${name}`;
-  const [signature] = checker.getSignaturesOfType(checker.getTypeOfSymbol(symbol), SignatureKind.Call);
-  if (!signature) return `const ${name}`;
-  return name + brief(checker.signatureToString(signature, undefined, TypeFormatFlags.NoTruncation));
+  const overloads = checker
+    .getSignaturesOfType(checker.getTypeOfSymbol(symbol), SignatureKind.Call)
+    .map((signature) => name + brief(checker.signatureToString(signature, undefined, TypeFormatFlags.NoTruncation)));
+  return [...new Set(overloads)].join('`, `') || `const ${name}`;
 }
 
 function namesIn(checker, module, namespace) {

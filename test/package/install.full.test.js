@@ -9,6 +9,7 @@ import { scratch } from '../support/scratch.js';
 import { barePath, freshCheckout, run } from './checkout.js';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
+const GIT_TOOLS = ['git', 'basename', 'sed', 'uname'];
 const sources = {};
 const paths = {};
 
@@ -31,7 +32,7 @@ beforeAll(async () => {
   for (const args of [['init'], ['add', '.'], [...author, 'commit', '-m', 'Test']]) await run('git', args, { cwd });
   const [{ filename }] = JSON.parse((await run('npm', ['pack', '--json'], { cwd })).stdout);
   Object.assign(sources, { tarball: join(cwd, filename), git: `git+${pathToFileURL(cwd)}` });
-  for (const major of [20, 24]) paths[major] = barePath(await nodeOf(major), ['git']);
+  for (const major of [20, 24]) paths[major] = barePath(await nodeOf(major), GIT_TOOLS);
   // These PATHs have no pip to fetch it with.
   await installLibrary();
 }, 600_000);
