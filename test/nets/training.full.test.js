@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { seededRandom } from '../../src/io/seeded-random.js';
 import { getNet, netNames } from '../../src/nets/index.js';
 import { cli } from '../support/cli.js';
@@ -19,6 +19,9 @@ export default (images: slim.Tensor, { numClasses }: { numClasses: number }) =>
 
 const cwd = scratch();
 
+// Most of a run this short is spent on one thread, building the graph.
+vi.setConfig({ maxConcurrency: 2 });
+
 beforeAll(async () => {
   for (let i = 0; i < BATCH; i++) {
     const folder = join(cwd, 'photos', `class${i % 2}`);
@@ -34,12 +37,13 @@ beforeAll(async () => {
   expect(code, stderr).toBe(0);
 });
 
-test.for([...netNames(), './my-net.ts'])('%s lowers its loss on one repeated batch', async (model) => {
+test.concurrent.for([...netNames(), './my-net.ts'])('%s lowers its loss on one repeated batch', async (model) => {
+  const run = join(cwd, 'runs', model);
   // With no dropout and small steps, nothing but the gradient moves the loss.
   const flags = {
     model,
     'dataset-dir': 'data',
-    'train-dir': 'run',
+    'train-dir': run,
     'image-size': Math.max(LEAST_SIZE, model.endsWith('.ts') ? 0 : getNet(model).minImageSize),
     'batch-size': BATCH,
     steps: STEPS,
@@ -53,11 +57,11 @@ test.for([...netNames(), './my-net.ts'])('%s lowers its loss on one repeated bat
     const args = Object.entries(flags).map(([name, value]) => `--${name}=${value}`);
     const { code, stderr } = await cli(['train', ...args], { cwd });
     expect(code, stderr).toBe(0);
-    const lines = readFileSync(join(cwd, 'run/metrics.jsonl'), 'utf8').trim().split('\n');
+    const lines = readFileSync(join(run, 'metrics.jsonl'), 'utf8').trim().split('\n');
     const losses = lines.map((line) => JSON.parse(line)).map((row) => row.loss - row.regularizationLoss);
     expect(losses).toHaveLength(STEPS);
     expect(losses.at(-1), `${losses}`).toBeLessThan(losses[0]);
   } finally {
-    rmSync(join(cwd, 'run'), { recursive: true, force: true });
+    rmSync(run, { recursive: true, force: true });
   }
 });
