@@ -1,13 +1,8 @@
 export type { Checkpoint, CheckpointFormat, CheckpointHints, StoredVariable } from './checkpoint.js';
+export { type DownloadedCheckpoint, type DownloadPublishedOptions, downloadPublished } from './download-published.js';
 export { listCheckpoints, type SaveOptions, saveToFolder } from './folder.js';
 export { type OpenCheckpointOptions, openCheckpoint } from './open.js';
-export {
-  type DownloadedCheckpoint,
-  type DownloadPublishedOptions,
-  downloadPublished,
-  PUBLISHED,
-  type PublishedCheckpoint,
-} from './published.js';
+export { PUBLISHED, type PublishedCheckpoint } from './published.js';
 export {
   assignFromCheckpointFn,
   assignFromValuesFn,

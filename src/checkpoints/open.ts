@@ -3,14 +3,14 @@ import { basename, dirname, join } from 'node:path';
 import { closest, distance } from 'fastest-levenshtein';
 import { InputError } from '../errors.js';
 import { isArchive } from '../io/archive.js';
-import { isUrl } from '../io/download.js';
+import { isUrl } from '../io/download-request.js';
 import { type Reporter, silentReporter } from '../reporter.js';
 import type { Checkpoint, CheckpointHints } from './checkpoint.js';
-import { downloadFromHub, downloadFromUrl, type FetchOptions, unpackCached } from './fetch.js';
+import type { FetchOptions } from './fetch.js';
 import { STATE_FILE } from './file-names.js';
 import { listCheckpoints, openNewestWhole } from './folder.js';
 import { findFiles, isFile, openFiles } from './open-files.js';
-import { downloadPublished, hintsOfFileName, PUBLISHED } from './published.js';
+import { hintsOfFileName, PUBLISHED } from './published.js';
 import { searchFolder } from './search-folder.js';
 
 /** The options of `openCheckpoint`. */
@@ -39,18 +39,23 @@ export async function openCheckpoint(pointer: string, options: OpenCheckpointOpt
   return { ...checkpoint, hints: { ...hintsOfFileName(checkpoint.path), ...hints, ...checkpoint.hints } };
 }
 
+/** Loaded on use, since most checkpoints are on disk already. */
+const fetching = () => import('./fetch.js');
+
 /** Gives a folder, a prefix or a file, after any downloading and unpacking. Local files outrank published names. */
 async function onDisk(pointer: string, options: FetchOptions): Promise<{ path: string; hints?: CheckpointHints }> {
-  if (pointer.startsWith('hf:')) return { path: await downloadFromHub(pointer, options) };
-  if (isUrl(pointer)) return onDisk(await downloadFromUrl(pointer, options), options);
+  if (pointer.startsWith('hf:')) return { path: await (await fetching()).downloadFromHub(pointer, options) };
+  if (isUrl(pointer)) return onDisk(await (await fetching()).downloadFromUrl(pointer, options), options);
   if ([STATE_FILE, 'saved_model.pb', 'run.json'].includes(basename(pointer)) && isFile(pointer)) {
     return { path: dirname(pointer) };
   }
-  if (await isArchive(pointer)) return { path: await unpackCached(pointer, options), hints: hintsOfFileName(pointer) };
+  if (await isArchive(pointer))
+    return { path: await (await fetching()).unpackCached(pointer, options), hints: hintsOfFileName(pointer) };
   if (isFolder(pointer)) return { path: pointer };
   const path = pointer && (await findFiles(pointer));
   if (path) return { path };
   if (!PUBLISHED.has(pointer)) throw notFound(pointer, await listCheckpoints(dirname(pointer)));
+  const { downloadPublished } = await import('./download-published.js');
   const { dir, model, imageSize, preprocessing } = await downloadPublished(pointer, options);
   return { path: dir, hints: { model, imageSize, preprocessing } };
 }

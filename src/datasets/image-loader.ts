@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { ImageDecoder, Pixels } from '../graph/pixels.js';
 import type { TensorValue } from '../graph/values.js';
+import { eachConcurrently } from '../io/each-concurrently.js';
 import { type PreprocessingOptions, Preprocessor } from '../preprocessing/preprocess-image.js';
 import type { PreprocessingMode } from '../preprocessing/preprocessing.js';
 import { renderView } from '../preprocessing/render.js';
@@ -9,9 +10,6 @@ import type { Dataset } from './dataset.js';
 import { checkedImageInfo, decodeImage } from './decode-image.js';
 import { type Ratio, ratioFor, scaledSize, scaledView, viewInWindow, windowFor } from './decode-plan.js';
 import { ImageCache, type ImageFacts } from './image-cache.js';
-
-/** Node has four threads for such work, and a training step must never wait for one. */
-const CONCURRENT_DECODES = 3;
 
 /** The options of `ImageLoader`. */
 export interface ImageLoaderOptions extends PreprocessingOptions {
@@ -201,18 +199,4 @@ export class ImageLoader {
     if (pixels) renderView(pixels, view, this.#preprocessor.recipe, out);
     return pixels !== undefined;
   }
-}
-
-/** Runs a few tasks at a time. After a failure it starts no more, waits for the rest, and throws the earliest item's. */
-export async function eachConcurrently<T>(items: readonly T[], task: (item: T) => Promise<void>): Promise<void> {
-  const failures = new Map<number, unknown>();
-  let next = 0;
-  const work = async (): Promise<void> => {
-    while (next < items.length && failures.size === 0) {
-      const at = next++;
-      await task(items[at]).catch((error) => failures.set(at, error));
-    }
-  };
-  await Promise.all(Array.from({ length: CONCURRENT_DECODES }, work));
-  if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
 }

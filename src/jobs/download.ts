@@ -1,5 +1,6 @@
 import { closest } from 'fastest-levenshtein';
-import { type DownloadedCheckpoint, downloadPublished, PUBLISHED } from '../checkpoints/published.js';
+import { type DownloadedCheckpoint, downloadPublished } from '../checkpoints/download-published.js';
+import { PUBLISHED } from '../checkpoints/published.js';
 import type { WrittenDataset } from '../datasets/writing/dataset-folder.js';
 import {
   DATASET_NAMES,

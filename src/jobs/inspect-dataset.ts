@@ -1,10 +1,10 @@
 import { dirname } from 'node:path';
 import { Catalog, type SplitTable } from '../datasets/catalog.js';
 import type { Fault } from '../datasets/faults.js';
-import { eachConcurrently } from '../datasets/image-loader.js';
 import { pixelsOf, ShardedDataset } from '../datasets/open-dataset.js';
 import { InputError } from '../errors.js';
 import { writeAtomically } from '../io/atomic-write.js';
+import { eachConcurrently } from '../io/each-concurrently.js';
 import { makeFolder } from '../io/make-folder.js';
 import { seededRandom, shuffle } from '../io/seeded-random.js';
 import { Preprocessor, preprocessImage } from '../preprocessing/preprocess-image.js';

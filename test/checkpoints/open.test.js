@@ -2,9 +2,10 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { join } from 'node:path';
 import { create } from 'tar';
 import { expect, test } from 'vitest';
+import { downloadPublished } from '../../src/checkpoints/download-published.js';
 import { saveToFolder } from '../../src/checkpoints/folder.js';
 import { openCheckpoint } from '../../src/checkpoints/open.js';
-import { downloadPublished, PUBLISHED } from '../../src/checkpoints/published.js';
+import { PUBLISHED } from '../../src/checkpoints/published.js';
 import { writeCheckpoint } from '../../src/checkpoints/write.js';
 import { needShared, sharedPath } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';

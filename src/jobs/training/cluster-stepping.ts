@@ -7,7 +7,7 @@ import { InputFeeder } from '../../training/input-feeder.js';
 import { checkFinite } from '../../training/stepper.js';
 import type { Cluster } from '../cluster/cluster.js';
 import type { LossGraph } from './loss-graph.js';
-import type { Recipe } from './recipe.js';
+import type { TrainingRecipe } from './recipe.js';
 import type { Stepper, Stepping } from './stepping.js';
 import { updateOp } from './update-op.js';
 
@@ -18,7 +18,7 @@ const PACK_FLOATS = 2 ** 23;
  * One run for the gradients, their sum over the workers, and one run for the update. The weights stay in this
  * process's own session, so they are whole and can be saved whatever becomes of the others.
  */
-export function clusterStepping(model: LossGraph, rate: Tensor, recipe: Recipe, cluster: Cluster): Stepping {
+export function clusterStepping(model: LossGraph, rate: Tensor, recipe: TrainingRecipe, cluster: Cluster): Stepping {
   const { total, variablesToTrain, updateOps } = model;
   const { accumulateSteps = 1 } = recipe;
   const pairs = gradients(total, variablesToTrain).flatMap((gradient, i) =>

@@ -6,12 +6,12 @@ import { withBatchNormPolicy } from '../../layers/batch-norm-policy.js';
 import { softmaxCrossEntropy } from '../../losses/classification.js';
 import { getLosses, getRegularizationLosses } from '../../losses/collection.js';
 import type { Classifier } from '../classifier.js';
-import type { Recipe } from './recipe.js';
+import type { TrainingRecipe } from './recipe.js';
 
 const AUX_WEIGHT = 0.4;
 
 export interface LossGraphOptions
-  extends Pick<Recipe, 'batchSize' | 'optimizer' | 'weightDecay' | 'labelSmoothing' | 'dropoutKeepProb'> {
+  extends Pick<TrainingRecipe, 'batchSize' | 'optimizer' | 'weightDecay' | 'labelSmoothing' | 'dropoutKeepProb'> {
   readonly updateFrozenBatchNorm?: boolean;
   readonly seed: number;
   /** Undefined for all. */

@@ -12,7 +12,7 @@ import { RUN_FORMAT_VERSION, type Run, type RunRecord, readRunRecord } from '../
 import type { Closers } from './closers.js';
 import { DEFAULT_DATASET, requestOf } from './default-dir.js';
 import { trainedNames } from './net-variables.js';
-import { completeRecipe, isRestricted, mergeSettings, optimizerOfSlots, type Recipe } from './recipe.js';
+import { completeRecipe, isRestricted, mergeSettings, optimizerOfSlots, type TrainingRecipe } from './recipe.js';
 import { checkResumable } from './resumable.js';
 import { planWarmStart, type WarmStart } from './warm-start.js';
 
@@ -23,7 +23,7 @@ const PHOTO_MODEL = { name: 'mobilenet_v1_025', imageSize: 128 };
 /** What is to be trained, on what and how. */
 export interface Plan {
   readonly record: RunRecord;
-  readonly recipe: Recipe;
+  readonly recipe: TrainingRecipe;
   readonly classifier: Classifier;
   readonly source: DatasetSource;
   readonly dataset: Dataset;
@@ -127,7 +127,7 @@ function assemble(
   { options, dir, replicas }: PlanRequest,
   { source, dataset }: Pick<Plan, 'source' | 'dataset'>,
   { net, imageSize, channels, preprocessing, numClasses }: Classifier,
-  stored: Partial<Recipe>,
+  stored: Partial<TrainingRecipe>,
 ): Plan {
   getPreprocessing(preprocessing);
   const { dir: _, name, ...reading } = source;

@@ -58,7 +58,7 @@ export type Settings = Pick<TrainOptions, (typeof STORED_KEYS)[number]>;
 type Settled = 'optimizer' | 'learningRate' | 'schedule' | 'weightDecay' | 'steps' | 'batchSize' | 'augment';
 
 /** Settings with the defaults filled in. */
-export interface Recipe extends Omit<Settings, Settled>, Required<Pick<RecipeOptions, Settled>> {
+export interface TrainingRecipe extends Omit<Settings, Settled>, Required<Pick<RecipeOptions, Settled>> {
   /** The learning rate from `unfreezeAt` on. */
   readonly unfrozenLearningRate?: number;
 }
@@ -73,7 +73,7 @@ export interface Task {
 }
 
 const DEFAULT_BATCH_SIZE = 32;
-const LEARNING_RATES: Record<Recipe['optimizer'], number> = {
+const LEARNING_RATES: Record<TrainingRecipe['optimizer'], number> = {
   adam: 0.001,
   adamw: 0.001,
   sgd: 0.05,
@@ -111,9 +111,9 @@ export function givenSettings(options: TrainOptions): Settings {
 }
 
 /** The options over what the run has stored. */
-export function mergeSettings(options: TrainOptions, stored: Partial<Recipe>): Partial<Recipe> {
+export function mergeSettings(options: TrainOptions, stored: Partial<TrainingRecipe>): Partial<TrainingRecipe> {
   const given = givenSettings(options);
-  const outdated: (keyof Recipe)[] = [];
+  const outdated: (keyof TrainingRecipe)[] = [];
   if (given.optimizer && given.optimizer !== stored.optimizer) outdated.push(...OPTIMIZER_KEYS, 'unfrozenLearningRate');
   // AdamW's weight decay is another thing, on another scale, than the others' L2 factor.
   if (given.optimizer && (given.optimizer === 'adamw') !== (stored.optimizer === 'adamw')) outdated.push('weightDecay');
@@ -137,7 +137,11 @@ export function examplesPerStep(settings: Settings, replicas: number): number {
 }
 
 /** Fills in defaults that suit a short run on a small dataset. */
-export function completeRecipe(settings: Partial<Recipe>, epochs: number | undefined, task: Task): Recipe {
+export function completeRecipe(
+  settings: Partial<TrainingRecipe>,
+  epochs: number | undefined,
+  task: Task,
+): TrainingRecipe {
   const chosen = settings.slimDefaults ? { ...SLIM_DEFAULTS, ...settings } : settings;
   const { optimizer = 'adam', unfreezeAt } = chosen;
   const headFirst = isRestricted(chosen);
@@ -165,8 +169,8 @@ export function completeRecipe(settings: Partial<Recipe>, epochs: number | undef
 }
 
 /** The optimizer that left these variables in a checkpoint. */
-export function optimizerOfSlots(names: Iterable<string>): Recipe['optimizer'] {
+export function optimizerOfSlots(names: Iterable<string>): TrainingRecipe['optimizer'] {
   const slots = new Set(Array.from(names, (name) => name.replace(/.*\//, '').toLowerCase()));
-  const optimizers = Object.keys(LEARNING_RATES) as Recipe['optimizer'][];
+  const optimizers = Object.keys(LEARNING_RATES) as TrainingRecipe['optimizer'][];
   return optimizers.find((optimizer) => slots.has(optimizer)) ?? 'sgd';
 }

@@ -4,7 +4,7 @@ import type { Operation, Tensor } from '../../graph/tensor.js';
 import type { TensorValue } from '../../graph/values.js';
 import { TrainStepper } from '../../training/stepper.js';
 import type { LossGraph } from './loss-graph.js';
-import type { Recipe } from './recipe.js';
+import type { TrainingRecipe } from './recipe.js';
 import { updateOp } from './update-op.js';
 
 export interface Stepper {
@@ -24,7 +24,7 @@ export interface Stepping {
 }
 
 /** Gradients and update in one run of the session. */
-export function localStepping(model: LossGraph, rate: Tensor, recipe: Recipe): Stepping {
+export function localStepping(model: LossGraph, rate: Tensor, recipe: TrainingRecipe): Stepping {
   const { total, variablesToTrain, updateOps } = model;
   const trainOp = updateOp(total, rate, recipe, {
     variablesToTrain,

@@ -2,9 +2,9 @@ import type { Tensor } from '../../graph/tensor.js';
 import type { LearningRate, Optimizer } from '../../training/optimizer.js';
 import * as optimizers from '../../training/optimizers.js';
 import { createTrainOp, type TrainOp, type TrainOpOptions } from '../../training/train-op.js';
-import type { Recipe } from './recipe.js';
+import type { TrainingRecipe } from './recipe.js';
 
-type UpdateSettings = Pick<Recipe, 'optimizer'> & Partial<Recipe>;
+type UpdateSettings = Pick<TrainingRecipe, 'optimizer'> & Partial<TrainingRecipe>;
 
 /** The train op that a run's settings ask for. */
 export function updateOp(loss: Tensor, rate: LearningRate, settings: UpdateSettings, options: TrainOpOptions): TrainOp {
