@@ -53,7 +53,6 @@ function brief(signature) {
 
 function usageOf(checker, name, symbol) {
   if (symbol.flags & SymbolFlags.Class) return `class ${name}`;
-  if (!(symbol.flags & SymbolFlags.Value)) return `type ${name}`;
   const overloads = checker
     .getSignaturesOfType(checker.getTypeOfSymbol(symbol), SignatureKind.Call)
     .map((signature) => name + brief(checker.signatureToString(signature, undefined, TypeFormatFlags.NoTruncation)));
@@ -61,6 +60,8 @@ function usageOf(checker, name, symbol) {
 }
 
 function namesIn(checker, module, namespace) {
+  // A class that is exported as a type alone is not among these.
+  const values = checker.getPropertiesOfType(checker.getTypeOfSymbol(module)).map(({ name }) => name);
   return checker.getExportsOfModule(module).flatMap((exported) => {
     const symbol = exported.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
     if (symbol.flags & SymbolFlags.ValueModule) return namesIn(checker, symbol, exported.name);
@@ -69,7 +70,8 @@ function namesIn(checker, module, namespace) {
     const area = namespace ?? file.split(sep)[0];
     if (!(area in AREAS)) throw new Error(`${name} is in ${area}, which needs a heading in AREAS`);
     const [comment] = checker.getDocumentationCommentOfSymbol(symbol).split(/\n\s*\n/);
-    return { name, area, file, usage: usageOf(checker, name, symbol), comment: comment.replaceAll(/\s+/g, ' ').trim() };
+    const usage = values.includes(exported.name) ? usageOf(checker, name, symbol) : `type ${name}`;
+    return { name, area, file, usage, comment: comment.replaceAll(/\s+/g, ' ').trim() };
   });
 }
 
