@@ -66,6 +66,15 @@ test("the learning rate follows TF-Slim's staircase", async () => {
   expect(rowsOf(trainDir).map((row) => row.learningRate)).toEqual([...Array(12).fill(0.01), 0.01 * 0.94]);
 });
 
+test('a decay factor alone chooses the exponential schedule', async () => {
+  const { trainDir } = await train({ learningRateDecayFactor: 0.5, numEpochsPerDecay: 1, steps: 7 });
+  expect(rowsOf(trainDir).map((row) => row.learningRate)).toEqual([...Array(6).fill(0.001), 0.0005]);
+});
+
+test('ftrl with a warm-up is refused', async () => {
+  await expect(train({ optimizer: 'ftrl', warmupEpochs: 1 })).rejects.toThrow(/Leave out --warmup-epochs/);
+});
+
 test('a finished run does nothing, and more steps extend it', async () => {
   const first = await train({});
   const files = readdirSync(first.trainDir);

@@ -9,7 +9,10 @@ export const OPTIMIZER_FLAGS = group('OPTIMIZER', {
     min: 0,
     aliases: ['lr'],
   }),
-  schedule: choice('How the rate changes with the step. Default: cosine.', SCHEDULES),
+  schedule: choice(
+    'How the rate changes with the step. Default: cosine; exponential if its multiplier or period is given; fixed for ftrl.',
+    SCHEDULES,
+  ),
   'learning-rate-decay-factor': number("The exponential schedule's multiplier.", { above: 0 }),
   'num-epochs-per-decay': number('The period of the exponential and polynomial schedules.', { above: 0 }),
   'end-learning-rate': number('The rate at which the schedule ends.', { min: 0 }),

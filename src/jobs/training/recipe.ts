@@ -149,6 +149,10 @@ export function completeRecipe(
     const message = '--unfreeze-at has nothing to unfreeze. Name the layers to train first with --trainable.';
     throw new InputError('conflicting-options', message);
   }
+  if (optimizer === 'ftrl' && chosen.warmupEpochs) {
+    const message = 'ftrl divides by the learning rate, which a warm-up starts at 0. Leave out --warmup-epochs.';
+    throw new InputError('conflicting-options', message);
+  }
   const headOnly = headFirst && unfreezeAt === undefined;
   const stepsPerEpoch = task.examples / examplesPerStep(chosen, task.replicas);
   const ample = Math.max(headOnly ? MIN_HEAD_STEPS : MIN_STEPS, Math.ceil(MIN_EPOCHS * stepsPerEpoch));
@@ -157,8 +161,7 @@ export function completeRecipe(
     optimizer,
     learningRate: headFirst ? rate * HEAD_RATE_FACTOR : rate,
     ...(unfreezeAt !== undefined && { unfrozenLearningRate: chosen.learningRate ?? rate }),
-    // FTRL's weights are proportional to the rate, so a rate that falls to 0 would erase them.
-    schedule: optimizer === 'ftrl' ? 'fixed' : 'cosine',
+    schedule: defaultSchedule(chosen),
     weightDecay: optimizer === 'adamw' ? DECOUPLED_WEIGHT_DECAY : task.weightDecay,
     steps: epochs === undefined ? (unfreezeAt ?? 0) + ample : Math.ceil(epochs * stepsPerEpoch),
     batchSize: DEFAULT_BATCH_SIZE,
@@ -166,6 +169,16 @@ export function completeRecipe(
     ...(chosen.patience !== undefined && { evalEverySteps: Math.ceil(stepsPerEpoch) }),
     ...chosen,
   };
+}
+
+function defaultSchedule({
+  optimizer,
+  learningRateDecayFactor,
+  numEpochsPerDecay,
+}: Settings): TrainingRecipe['schedule'] {
+  if ((learningRateDecayFactor ?? numEpochsPerDecay) !== undefined) return 'exponential';
+  // FTRL's weights are proportional to the rate, so a rate that falls to 0 would erase them.
+  return optimizer === 'ftrl' ? 'fixed' : 'cosine';
 }
 
 /** The optimizer that left these variables in a checkpoint. */
