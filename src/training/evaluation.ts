@@ -11,7 +11,7 @@ import {
 } from '../engines/session.js';
 import { InputError } from '../errors.js';
 import { type Graph, GraphKeys } from '../graph/graph.js';
-import { neededOperations } from '../graph/subgraph.js';
+import { neededOperations, variablesOf } from '../graph/subgraph.js';
 import { Operation, Tensor, type Variable } from '../graph/tensor.js';
 import { checkRange } from '../losses/ranges.js';
 import { silentReporter } from '../reporter.js';
@@ -68,7 +68,7 @@ export async function evaluateSession<const F extends Fetches>(
       'The input of this evaluation never ends. Give it one epoch, or set numEvals.',
     );
   }
-  await session.initialize(variablesOf(session.graph, GraphKeys.metricVariables, wanted));
+  await session.initialize(variablesIn(session.graph, GraphKeys.metricVariables, wanted));
   const feeder = new InputFeeder(session, sources, { limit });
   try {
     if (feeder.length === 0) throw new InputError('input-ended', 'The input of this evaluation has no batches.');
@@ -139,7 +139,7 @@ async function evaluateCheckpoint<F extends Fetches>(
   const summaries = events ? (options.summaries ?? getSummaries(graph)) : [];
   const finalOp = [options.finalOp, summaries.map(({ tensor }) => tensor)] as const;
   const variables =
-    options.variablesToRestore ?? variablesOf(graph, GraphKeys.globalVariables, leavesOf([evalOp, finalOp]));
+    options.variablesToRestore ?? variablesIn(graph, GraphKeys.globalVariables, leavesOf([evalOp, finalOp]));
   await restoreVariables(session, checkpoint, variables, { movingAverages });
   reporter.info(`Evaluating ${movingAverages ? 'the moving averages of ' : ''}${checkpoint.path}.`);
   const [values, summarized] = await evaluateSession(session, { ...options, finalOp });
@@ -173,7 +173,7 @@ function leavesOf(fetches: Fetches): (Tensor | Operation)[] {
 }
 
 /** The variables of a collection that computing `wanted` reads or writes. */
-function variablesOf(graph: Graph, collection: string, wanted: readonly (Tensor | Operation)[]): Variable[] {
-  const used = new Set(neededOperations(wanted).flatMap(({ outputs, variables }) => [...outputs, ...variables]));
+function variablesIn(graph: Graph, collection: string, wanted: readonly (Tensor | Operation)[]): Variable[] {
+  const used = new Set(variablesOf(neededOperations(wanted)));
   return graph.getCollection<Variable>(collection).filter((variable) => used.has(variable));
 }
