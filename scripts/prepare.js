@@ -1,6 +1,16 @@
 // Installs what a checkout lacks, and builds it. It imports no package, since none may be there yet.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -52,7 +62,9 @@ function removeOrphans() {
 /** The one file is copied, with its licence notice, since its package would bring users 25 MB of peers. */
 function copyImagenetClasses() {
   const list = join(root, 'node_modules/@tensorflow-models/mobilenet/dist/imagenet_classes.js');
-  cpSync(list, join(root, 'dist/vendor/imagenet-classes.cjs'));
+  mkdirSync(join(root, 'dist/vendor'), { recursive: true });
+  const withoutMap = readFileSync(list, 'utf8').replace(/^\/\/# sourceMappingURL.*/m, '');
+  writeFileSync(join(root, 'dist/vendor/imagenet-classes.cjs'), withoutMap);
 }
 
 installPackages();

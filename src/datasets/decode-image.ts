@@ -49,8 +49,8 @@ function whyUnreadable(bytes: Buffer): string {
 export async function decodeImage(encoded: Uint8Array, options: DecodeImageOptions = {}): Promise<Pixels> {
   const bytes = asBuffer(encoded);
   const info = checkedImageInfo(bytes);
-  const { channels = 3, decoder, ratio, window, fastDct } = options;
-  const wanted = info.format === 'jpeg' ? { channels, ratio, window, fastDct } : { channels };
+  const { channels = 3, decoder, ratio, window, fastDct, into } = options;
+  const wanted = info.format === 'jpeg' ? { channels, ratio, window, fastDct, into } : { channels };
   const upright = options.applyExif === true && mayHaveExif(bytes, info);
   if (!upright) {
     const small = info.format === 'png' && decodeSmallPng(bytes, info);

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { ImageDecoder, Pixels } from '../graph/pixels.js';
 import type { TensorValue } from '../graph/values.js';
+import { BufferPool } from '../io/buffer-pool.js';
 import { eachConcurrently } from '../io/each-concurrently.js';
 import { type PreprocessingOptions, Preprocessor } from '../preprocessing/preprocess-image.js';
 import type { PreprocessingMode } from '../preprocessing/preprocessing.js';
@@ -66,6 +67,8 @@ export class ImageLoader {
   readonly #options: ImageLoaderOptions;
   readonly #preprocessor: Preprocessor;
   readonly #cache: ImageCache;
+  readonly #batches = new BufferPool();
+  readonly #scratch = new BufferPool();
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(dataset: Dataset, options: ImageLoaderOptions) {
@@ -85,11 +88,15 @@ export class ImageLoader {
     return batch;
   }
 
+  /** @internal Lets a later batch overwrite the images of one that is no longer needed. */
+  recycle({ data }: TensorValue): void {
+    this.#batches.give((data as Float32Array).buffer);
+  }
+
   async #load(requests: readonly ImageRequest[]): Promise<ImageBatch> {
     const { size, channels } = this.#preprocessor.recipe;
     const stride = size * size * channels;
-    // Every value is written below, so the memory need not be cleared.
-    const images = new Float32Array(Buffer.allocUnsafeSlow(requests.length * stride * 4).buffer);
+    const images = new Float32Array(this.#batches.take(requests.length * stride * 4), 0, requests.length * stride);
     const labels = Int32Array.from(requests, ({ index }) => this.#dataset.labelAt(index));
     const slotsOf = new Map<number, Slot[]>();
     for (const [row, request] of requests.entries()) {
@@ -168,7 +175,9 @@ export class ImageLoader {
     for (const ratio of new Set(planned.map((slot) => slot.ratio))) {
       const served = planned.filter((slot) => slot.ratio === ratio);
       const whole = scaledSize(facts, ratio);
-      const crop = mayCrop && !this.#cache.hasRoom(whole.height * whole.width * channels);
+      const bytes = whole.height * whole.width * channels;
+      const willKeep = this.#cache.hasRoom(bytes);
+      const crop = mayCrop && !willKeep;
       const window = crop
         ? windowFor(
             served.map(({ view }) => view),
@@ -176,13 +185,15 @@ export class ImageLoader {
             whole,
           )
         : undefined;
-      const pixels = await decodeImage(image, { channels, decoder, ratio, window, fastDct });
+      const into = willKeep || !decoder ? undefined : this.#scratch.take(bytes);
+      const pixels = await decodeImage(image, { channels, decoder, ratio, window, fastDct, into });
       const expected = window ?? whole;
       if (pixels.height !== expected.height || pixels.width !== expected.width) {
         throw new InputError('bad-image', `the image is not the ${facts.width}×${facts.height} that its header says`);
       }
       for (const { view, out } of served) renderView(pixels, window ? viewInWindow(view, window) : view, recipe, out);
-      if (!window) this.#cache.offer(index, facts, ratio, pixels);
+      if (into) this.#scratch.give(into);
+      if (willKeep) this.#cache.offer(index, facts, ratio, pixels);
     }
   }
 

@@ -6,6 +6,8 @@ import type { TensorValue } from './values.js';
 export interface BatchReader {
   /** A value for each of the source's tensors. The same index always gives the same batch. */
   read(index: number): Promise<readonly TensorValue[]>;
+  /** @internal Says that nothing reads a batch any more. */
+  release?(batch: readonly TensorValue[]): void;
   close?(): void | Promise<void>;
 }
 

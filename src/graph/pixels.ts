@@ -14,6 +14,8 @@ export interface DecodeOptions {
   readonly fastDct?: boolean;
   /** JPEG only: decode just this window, given in pixels of the image after `ratio`. */
   readonly window?: { readonly top: number; readonly left: number; readonly height: number; readonly width: number };
+  /** @internal JPEG only: memory that the pixels may be written to, if they fit. */
+  readonly into?: ArrayBuffer;
 }
 
 /**

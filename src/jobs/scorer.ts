@@ -61,6 +61,7 @@ export class Scorer {
         const { images, labels, substituted } = await next;
         next = load(first + batchSize);
         const logits = (await this.session.run(this.#logits, { feeds: [[this.#images, images]] })).data as Float32Array;
+        loader.recycle(images);
         for (const [row, label] of labels.data.entries()) {
           if (substituted.includes(row)) continue;
           tally.add(first + row, classOf?.[label] ?? label, logits.subarray(row * numClasses, (row + 1) * numClasses));

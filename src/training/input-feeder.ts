@@ -9,6 +9,9 @@ import type { TensorValue } from '../graph/values.js';
 
 export type Feed = readonly [Tensor, TensorValue];
 
+/** The values of each source. */
+type Batch = readonly (readonly TensorValue[])[];
+
 /** The graph's input sources that computing `wanted` reads. */
 export function inputsOf(graph: Graph, wanted: readonly (Tensor | Operation)[]): InputSource[] {
   const sources = getInputs(graph);
@@ -24,7 +27,8 @@ export class InputFeeder {
   readonly #sources: readonly InputSource[];
   readonly #readers: readonly BatchReader[];
   readonly #prefetch: number;
-  readonly #pending = new Map<number, Promise<Feed[]>>();
+  readonly #pending = new Map<number, Promise<Batch>>();
+  #taken: Batch = [];
   #queue: Promise<unknown> = Promise.resolve();
   #closed = false;
 
@@ -35,18 +39,22 @@ export class InputFeeder {
     this.#prefetch = options.prefetch ?? 2;
   }
 
+  /** The batch holds until the next one is taken. */
   async take(index: number): Promise<Feed[]> {
     if (index >= this.length) {
       throw new InputError('input-ended', `The input ends after ${this.length} batches. Let it repeat, or stop there.`);
     }
     if (this.#sources.length === 0) return [];
+    for (const [i, values] of this.#taken.entries()) this.#readers[i].release?.(values);
+    this.#taken = [];
     const last = Math.min(index + this.#prefetch, this.length - 1);
     for (const stale of this.#pending.keys()) if (stale < index || stale > last) this.#pending.delete(stale);
     for (let next = index; next <= last; next++) {
       if (!this.#pending.has(next)) this.#pending.set(next, this.#readInTurn(next));
     }
     try {
-      return await (this.#pending.get(index) as Promise<Feed[]>);
+      this.#taken = await (this.#pending.get(index) as Promise<Batch>);
+      return this.#taken.flatMap((values, i) => this.#sources[i].tensors.map((tensor, j): Feed => [tensor, values[j]]));
     } finally {
       this.#pending.delete(index);
     }
@@ -60,13 +68,11 @@ export class InputFeeder {
   }
 
   /** A batch that fails is reported only when it is taken, so the steps before it still count. */
-  #readInTurn(index: number): Promise<Feed[]> {
+  #readInTurn(index: number): Promise<Batch> {
     const batch = this.#queue.then(async () => {
       // Lets the caller start its step first, so that the reading overlaps it.
       await setImmediate();
-      if (this.#closed) return [];
-      const values = await Promise.all(this.#readers.map((reader) => reader.read(index)));
-      return this.#sources.flatMap(({ tensors }, i) => tensors.map((tensor, j): Feed => [tensor, values[i][j]]));
+      return this.#closed ? [] : Promise.all(this.#readers.map((reader) => reader.read(index)));
     });
     this.#queue = batch.catch(() => {});
     return batch;

@@ -1,8 +1,7 @@
 import koffi from 'koffi';
 import { SlimError } from '../../errors.js';
 import { pinLibrary } from './c-library.js';
-
-export type Pointer = bigint;
+import type { Pointer } from './memory.js';
 
 /** The functions of TensorFlow's c_api.h that slimts calls. */
 const PROTOTYPES = {
@@ -100,9 +99,4 @@ export function withStatus<T>(tf: CApi, call: (status: Pointer) => T): T {
   } finally {
     tf.TF_DeleteStatus(status);
   }
-}
-
-/** Native memory as bytes, not copied. */
-export function memoryAt(pointer: Pointer, length: number): Uint8Array {
-  return length === 0 ? new Uint8Array() : new Uint8Array(koffi.view(pointer, length));
 }

@@ -1,6 +1,6 @@
 import { devNull } from 'node:os';
-import { memoryAt, type Pointer } from './c-api.js';
 import { cFunction } from './c-library.js';
+import { memoryAt, type Pointer } from './memory.js';
 
 const FULLY_BUFFERED = 0;
 const STDERR = 2;

@@ -1,6 +1,7 @@
 import { DTYPE_NUMBER } from '../../graph/protos.js';
 import { ARRAY_OF, bytesOf, type DType, sizeOf, type TensorValue } from '../../graph/values.js';
-import { type CApi, memoryAt, type Pointer } from './c-api.js';
+import type { CApi } from './c-api.js';
+import { type Pointer, readMemory, writeMemory } from './memory.js';
 
 /** sizeof(TF_TString). */
 const STRING_BYTES = 24;
@@ -17,7 +18,7 @@ export function toNative(tf: CApi, value: TensorValue): Pointer {
   const length = Array.isArray(data) ? data.length * STRING_BYTES : data.byteLength;
   const tensor = tf.TF_AllocateTensor(DTYPE_NUMBER[dtype], shape, shape.length, length);
   if (!Array.isArray(data)) {
-    memoryAt(tf.TF_TensorData(tensor), length).set(bytesOf(value));
+    writeMemory(tf.TF_TensorData(tensor), bytesOf(value));
     return tensor;
   }
   for (const [i, element] of stringsOf(tf, tensor, data.length).entries()) {
@@ -34,18 +35,18 @@ export function deleteFed(tf: CApi, tensor: Pointer, { data }: TensorValue): voi
 }
 
 /** Copies a fetched TF_Tensor out, and frees it. */
-export function takeFetched(tf: CApi, tensor: Pointer): TensorValue {
+export function takeFetched(tf: CApi, tensor: Pointer, into?: ArrayBuffer): TensorValue {
   try {
     const dtype = DTYPE_OF.get(tf.TF_TensorType(tensor)) as DType;
     const shape = Array.from({ length: tf.TF_NumDims(tensor) }, (_, axis) => tf.TF_Dim(tensor, axis));
     if (dtype === 'string') {
       const data = stringsOf(tf, tensor, sizeOf(shape)).map((element) =>
-        memoryAt(tf.TF_StringGetDataPointer(element), tf.TF_StringGetSize(element)).slice(),
+        readMemory(tf.TF_StringGetDataPointer(element), tf.TF_StringGetSize(element)),
       );
       return { dtype, shape, data };
     }
-    const bytes = memoryAt(tf.TF_TensorData(tensor), tf.TF_TensorByteSize(tensor)).slice();
-    return { dtype, shape, data: new ARRAY_OF[dtype](bytes.buffer) };
+    const bytes = readMemory(tf.TF_TensorData(tensor), tf.TF_TensorByteSize(tensor), into);
+    return { dtype, shape, data: new ARRAY_OF[dtype](bytes.buffer, 0, sizeOf(shape)) };
   } finally {
     tf.TF_DeleteTensor(tensor);
   }

@@ -2,7 +2,8 @@ import { encodeGraphDef } from '../../graph/graph-def.js';
 import type { TensorValue } from '../../graph/values.js';
 import { sortedNodes, type WireNode, type WireOutput, type WirePlan } from '../../graph/wire.js';
 import type { ExecutionOptions } from '../engine.js';
-import { type CApi, memoryAt, type Pointer, throwIfFailed, withStatus } from './c-api.js';
+import { type CApi, throwIfFailed, withStatus } from './c-api.js';
+import { type Pointer, readMemory } from './memory.js';
 import { decodeTrace, encodeConfig, encodeTraceRequest, type SessionConfig } from './session-config.js';
 import { deleteFed, takeFetched, toNative } from './tensors.js';
 
@@ -63,15 +64,16 @@ export class TfSession {
     return { feeds: outputs(feeds), fetches: outputs(fetches), targets: offHeap(targets.map(operation)) };
   }
 
-  /** Runs off the main thread. Several runs may be under way at once. */
+  /** Runs off the main thread. Several runs may be under way at once. The first value may be written to `into`. */
   async run(
     plan: ImportedPlan,
     feeds: readonly TensorValue[],
     onProfile?: ExecutionOptions['onProfile'],
+    into?: ArrayBuffer,
   ): Promise<TensorValue[]> {
     const call = this.#prepare(plan, feeds, onProfile);
     const failure = await new Promise((resolve) => this.#tf.TF_SessionRun.async(...call.args, resolve));
-    const values = call.finish();
+    const values = call.finish(into);
     if (failure) throw failure;
     return values;
   }
@@ -95,7 +97,7 @@ export class TfSession {
     plan: ImportedPlan,
     feeds: readonly TensorValue[],
     onProfile?: ExecutionOptions['onProfile'],
-  ): { args: unknown[]; finish(): TensorValue[] } {
+  ): { args: unknown[]; finish(into?: ArrayBuffer): TensorValue[] } {
     const tf = this.#tf;
     const fed = offHeap(feeds.map((value) => toNative(tf, value)));
     const fetched = offHeap(Array<Pointer>(plan.fetches.length / 2).fill(0n));
@@ -107,10 +109,10 @@ export class TfSession {
     const outputs = [plan.fetches, fetched, fetched.length];
     return {
       args: [this.#session, options, ...inputs, ...outputs, plan.targets, plan.targets.length, trace, status],
-      finish() {
+      finish(into) {
         try {
           throwIfFailed(tf, status);
-          const values = Array.from(fetched, (tensor) => takeFetched(tf, tensor));
+          const values = Array.from(fetched, (tensor, i) => takeFetched(tf, tensor, i === 0 ? into : undefined));
           if (trace) onProfile?.(decodeTrace(bufferBytes(trace)));
           return values;
         } finally {
@@ -132,6 +134,6 @@ function offHeap(words: readonly bigint[]): BigUint64Array {
 
 /** A TF_Buffer starts with a pointer and a length. */
 function bufferBytes(buffer: Pointer): Uint8Array {
-  const [data, length] = new BigUint64Array(memoryAt(buffer, 16).slice().buffer);
-  return memoryAt(data, Number(length)).slice();
+  const [data, length] = new BigUint64Array(readMemory(buffer, 16).buffer);
+  return readMemory(data, Number(length));
 }

@@ -59,7 +59,10 @@ export function imageBatches(stream: ExampleStream, { images, labels }: LossGrap
     tensors: [images, labels],
     open({ decoder }) {
       const loader = stream.loader(decoder, cacheMb);
-      return { read: (index) => loader.load(stream.batch(index)).then((batch) => [batch.images, batch.labels]) };
+      return {
+        read: (index) => loader.load(stream.batch(index)).then((batch) => [batch.images, batch.labels]),
+        release: ([pixels]) => loader.recycle(pixels),
+      };
     },
   };
 }

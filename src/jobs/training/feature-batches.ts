@@ -121,6 +121,7 @@ class FeatureReader implements BatchReader {
         }
       }
     }
+    this.#loader.recycle(images);
     this.#computed.add(block);
   }
 
