@@ -4,12 +4,19 @@ import { handleNode, lower, placeholderNode, WireNode, type WirePlan } from '../
 import type { Executable, ExecutionOptions, Executor, Signature } from '../engine.js';
 import { variablesUsed } from '../rewrites/hoist.js';
 import type { Rewrite } from '../rewrites/rewrite.js';
+import { Pacer } from './pacer.js';
 import type { ImportedPlan, TfSession } from './tf-session.js';
 
 /** Computes what a plan takes from variables that it does not change. */
 interface Prelude {
   readonly plan: ImportedPlan;
   readonly reads: ReadonlySet<string>;
+}
+
+interface ExecutorSettings extends Pick<ExecutionOptions, 'onProfile'> {
+  readonly rewrite: Rewrite;
+  /** Whether ops run side by side only where that proves faster. Otherwise the session decides. */
+  readonly isPaced: boolean;
 }
 
 /** Lowers each signature to TensorFlow's nodes, rewrites them, and runs them in one TF_Session. */
@@ -20,8 +27,7 @@ export class NativeExecutor implements Executor {
 
   constructor(
     private readonly session: TfSession,
-    private readonly rewrite: Rewrite,
-    private readonly onProfile: ExecutionOptions['onProfile'],
+    private readonly settings: ExecutorSettings,
   ) {}
 
   compile({ feeds, fetches, targets }: Signature): Executable {
@@ -29,7 +35,10 @@ export class NativeExecutor implements Executor {
     const { output, node } = lower([...fetches, ...targets], { feeds });
     const wire = { feeds: feeds.map(output), fetches: fetches.map(output), targets: targets.map(node) };
     const written = [...variablesUsed([...wire.fetches.map((fetch) => fetch.node), ...wire.targets], 'written')];
-    const rewritten = this.rewrite(wire);
+    const { rewrite, isPaced, onProfile } = this.settings;
+    const rewritten = rewrite(wire);
+    // Ops that overlap would blur a profile.
+    const pacer = isPaced && rewritten.mayOverlap && !onProfile ? new Pacer() : undefined;
     const plan = this.session.import(rewritten.plan);
     const prelude = rewritten.prelude && {
       plan: this.session.import(rewritten.prelude),
@@ -37,11 +46,12 @@ export class NativeExecutor implements Executor {
     };
     return async (values) => {
       if (prelude && !this.#current.has(prelude)) {
-        await this.session.run(prelude.plan, [], this.onProfile);
+        await this.session.run(prelude.plan, [], { onProfile });
         this.#current.add(prelude);
       }
       this.#changing(written);
-      return this.session.run(plan, values, this.onProfile);
+      const run = (isSerial: boolean) => this.session.run(plan, values, { onProfile, isSerial });
+      return pacer ? pacer.run(run) : run(isPaced);
     };
   }
 

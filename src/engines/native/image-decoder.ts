@@ -28,7 +28,7 @@ export function createImageDecoder(tf: CApi): ImageDecoder {
         data: Int32Array.of(window.top, window.left, window.height, window.width),
       });
     }
-    const [{ shape, data }] = await muffled(() => session.run(plan, feeds, undefined, options.into));
+    const [{ shape, data }] = await muffled(() => session.run(plan, feeds, { into: options.into }));
     return { height: shape[0], width: shape[1], channels: shape[2], data: data as Uint8Array };
   };
 }

@@ -1,7 +1,7 @@
 import { tensorValue } from '../../graph/values.js';
 import { constantNode, WireNode } from '../../graph/wire.js';
 import { usableCores } from '../cores.js';
-import type { Engine, EngineOptions } from '../engine.js';
+import type { Engine, EngineOptions, OpTiming } from '../engine.js';
 import { rewriter } from '../rewrites/rewrite.js';
 import { startAllReduce } from './all-reduce.js';
 import { type CApi, loadCApi } from './c-api.js';
@@ -39,9 +39,10 @@ export async function openNativeEngine(
       // These rewrites are tuned for the CPU. On a GPU, TensorFlow's own run instead.
       const useBfloat16 = precision !== 'fp32' && supportsBfloat16();
       const rewrite = rewriter({ disabled: hasGpu ? ['all'] : disabledRewrites, hasOneDnn, useBfloat16 });
-      const concurrentOps = hasGpu ? threads + 1 : cpuDevices;
+      const isPaced = !hasGpu && cpuDevices === 1 && threads > 1;
+      const concurrentOps = hasGpu ? threads + 1 : isPaced ? 2 : cpuDevices;
       const session = new TfSession(tf, { threads, concurrentOps, cpuDevices, optimize: hasGpu });
-      return new NativeExecutor(session, rewrite, onProfile);
+      return new NativeExecutor(session, { rewrite, isPaced, onProfile });
     },
   };
 }
@@ -54,9 +55,10 @@ function firstRun(tf: CApi): { devices: string[]; hasOneDnn: boolean } {
     const attrs = { T: { type: pixel.dtype }, strides: [1, 1, 1, 1], padding: 'SAME' };
     const fetches = new WireNode('conv', 'Conv2D', [pixel, pixel], attrs, [pixel]).outputs;
     let hasOneDnn = false;
-    session.runBlocking(session.import({ feeds: [], fetches, targets: [] }), [], (timings) => {
+    const onProfile = (timings: readonly OpTiming[]): void => {
       hasOneDnn = timings.some(({ type }) => type.startsWith('_MklNative'));
-    });
+    };
+    session.runBlocking(session.import({ feeds: [], fetches, targets: [] }), [], { onProfile });
     // The fused ops had other attributes in older releases.
     const [major, minor] = tf.TF_Version().split('.').map(Number);
     return { devices: session.devices(), hasOneDnn: hasOneDnn && major === 2 && minor >= OLDEST_FUSING_MINOR };

@@ -19,7 +19,7 @@ message ServerDef {
   ClusterDef cluster = 1; string job_name = 2; int32 task_index = 3; ConfigProto default_session_config = 4;
   string protocol = 5;
 }
-message RunOptions { int32 trace_level = 1; }
+message RunOptions { int32 trace_level = 1; int32 inter_op_thread_pool = 3; }
 message NodeExecStats { string node_name = 1; int64 all_end_rel_nanos = 16; string timeline_label = 8; }
 message DeviceStepStats { repeated NodeExecStats node_stats = 2; }
 message StepStats { repeated DeviceStepStats dev_stats = 1; }
@@ -82,8 +82,10 @@ export function encodeServerDef(workers: readonly string[], task: number, config
     .finish();
 }
 
-export function encodeTraceRequest(): Uint8Array {
-  return message('RunOptions').encode({ traceLevel: 1 }).finish();
+export function encodeRunOptions(isTraced: boolean, isSerial: boolean): Uint8Array {
+  return message('RunOptions')
+    .encode({ traceLevel: Number(isTraced), interOpThreadPool: isSerial ? CALLING_THREAD : 0 })
+    .finish();
 }
 
 interface Trace {

@@ -4,7 +4,7 @@ import { sortedNodes, type WireNode, type WireOutput, type WirePlan } from '../.
 import type { ExecutionOptions } from '../engine.js';
 import { type CApi, throwIfFailed, withStatus } from './c-api.js';
 import { type Pointer, readMemory } from './memory.js';
-import { decodeTrace, encodeConfig, encodeTraceRequest, type SessionConfig } from './session-config.js';
+import { decodeTrace, encodeConfig, encodeRunOptions, type SessionConfig } from './session-config.js';
 import { deleteFed, takeFetched, toNative } from './tensors.js';
 
 /** A plan inside TensorFlow: arrays of TF_Output, which is a pointer and an index, and of TF_Operation pointers. */
@@ -12,6 +12,13 @@ export interface ImportedPlan {
   readonly feeds: BigUint64Array;
   readonly fetches: BigUint64Array;
   readonly targets: BigUint64Array;
+}
+
+export interface RunSettings extends Pick<ExecutionOptions, 'onProfile'> {
+  /** Runs the ops one at a time, whatever the session allows. */
+  readonly isSerial?: boolean;
+  /** Memory that the first value may be written to. */
+  readonly into?: ArrayBuffer;
 }
 
 /** A TF_Session and its TF_Graph. Each plan is imported under its own prefix; they share variables by name. */
@@ -64,26 +71,17 @@ export class TfSession {
     return { feeds: outputs(feeds), fetches: outputs(fetches), targets: offHeap(targets.map(operation)) };
   }
 
-  /** Runs off the main thread. Several runs may be under way at once. The first value may be written to `into`. */
-  async run(
-    plan: ImportedPlan,
-    feeds: readonly TensorValue[],
-    onProfile?: ExecutionOptions['onProfile'],
-    into?: ArrayBuffer,
-  ): Promise<TensorValue[]> {
-    const call = this.#prepare(plan, feeds, onProfile);
+  /** Runs off the main thread. Several runs may be under way at once. */
+  async run(plan: ImportedPlan, feeds: readonly TensorValue[], settings: RunSettings = {}): Promise<TensorValue[]> {
+    const call = this.#prepare(plan, feeds, settings);
     const failure = await new Promise((resolve) => this.#tf.TF_SessionRun.async(...call.args, resolve));
-    const values = call.finish(into);
+    const values = call.finish();
     if (failure) throw failure;
     return values;
   }
 
-  runBlocking(
-    plan: ImportedPlan,
-    feeds: readonly TensorValue[],
-    onProfile?: ExecutionOptions['onProfile'],
-  ): TensorValue[] {
-    const call = this.#prepare(plan, feeds, onProfile);
+  runBlocking(plan: ImportedPlan, feeds: readonly TensorValue[], settings: RunSettings = {}): TensorValue[] {
+    const call = this.#prepare(plan, feeds, settings);
     this.#tf.TF_SessionRun(...call.args);
     return call.finish();
   }
@@ -96,20 +94,21 @@ export class TfSession {
   #prepare(
     plan: ImportedPlan,
     feeds: readonly TensorValue[],
-    onProfile?: ExecutionOptions['onProfile'],
-  ): { args: unknown[]; finish(into?: ArrayBuffer): TensorValue[] } {
+    settings: RunSettings = {},
+  ): { args: unknown[]; finish(): TensorValue[] } {
     const tf = this.#tf;
     const fed = offHeap(feeds.map((value) => toNative(tf, value)));
     const fetched = offHeap(Array<Pointer>(plan.fetches.length / 2).fill(0n));
-    const request = onProfile && encodeTraceRequest();
+    const { onProfile, isSerial = false, into } = settings;
+    const request = (onProfile || isSerial) && encodeRunOptions(Boolean(onProfile), isSerial);
     const options = request ? tf.TF_NewBufferFromString(request, request.length) : null;
-    const trace = request ? tf.TF_NewBuffer() : null;
+    const trace = onProfile ? tf.TF_NewBuffer() : null;
     const status = tf.TF_NewStatus();
     const inputs = [plan.feeds, fed, fed.length];
     const outputs = [plan.fetches, fetched, fetched.length];
     return {
       args: [this.#session, options, ...inputs, ...outputs, plan.targets, plan.targets.length, trace, status],
-      finish(into) {
+      finish() {
         try {
           throwIfFailed(tf, status);
           const values = Array.from(fetched, (tensor, i) => takeFetched(tf, tensor, i === 0 ? into : undefined));

@@ -1,4 +1,13 @@
 /** The rewrites that a session can turn off, in the order in which they run. */
-export const REWRITE_NAMES = ['fold-batch-norm', 'pooled-gradients', 'fuse', 'pointwise-matmul', 'hoist'] as const;
+export const REWRITE_NAMES = [
+  'fold-batch-norm',
+  'pooled-gradients',
+  'winograd',
+  'fuse',
+  'small-transposes',
+  'pointwise-matmul',
+  'concurrent-ops',
+  'hoist',
+] as const;
 
 export type RewriteName = (typeof REWRITE_NAMES)[number];

@@ -1,5 +1,5 @@
 import type { Shape } from '../../graph/shapes.js';
-import { tensorValue } from '../../graph/values.js';
+import { tensorValue, type ValueLike } from '../../graph/values.js';
 import {
   constantNode,
   sortedNodes,
@@ -65,11 +65,12 @@ export class PlanEditor {
   }
 
   become(node: WireNode, { op, inputs, attrs }: NodeSpec): void {
-    const typed = op === 'Cast' || op === 'Const' || op.endsWith('VariableOp') ? {} : { T: { type: inputs[0].dtype } };
+    const typed =
+      ['Cast', 'Const', 'GatherV2'].includes(op) || op.endsWith('VariableOp') ? {} : { T: { type: inputs[0].dtype } };
     Object.assign(node, { op, inputs: [...inputs], attrs: { ...typed, ...attrs } });
   }
 
-  constant(beside: WireNode, values: number | readonly number[], dtype: 'int32' | 'float32' = 'int32'): WireOutput {
+  constant(beside: WireNode, values: ValueLike, dtype: 'int32' | 'float32' = 'int32'): WireOutput {
     const node = constantNode(this.#nameFor(beside), tensorValue(values, { dtype }));
     node.device = beside.device;
     return node.outputs[0];

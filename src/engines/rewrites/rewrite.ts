@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
 import type { WirePlan } from '../../graph/wire.js';
 import { toBfloat16 } from './bfloat16.js';
+import { readyForConcurrency } from './concurrent-ops.js';
 import { foldBatchNorm } from './fold-batch-norm.js';
 import { fuseBiasAndActivation } from './fuse.js';
 import { hoistInvariants } from './hoist.js';
@@ -8,6 +9,8 @@ import { REWRITE_NAMES, type RewriteName } from './names.js';
 import { PlanEditor } from './plan-editor.js';
 import { pointwiseToMatMul } from './pointwise-matmul.js';
 import { gateBeforeUnpooling } from './pooled-gradients.js';
+import { transposeTheSmaller } from './small-transposes.js';
+import { convolveByWinograd } from './winograd.js';
 
 export interface RewriteOptions {
   readonly disabled: readonly string[];
@@ -16,8 +19,13 @@ export interface RewriteOptions {
   readonly useBfloat16: boolean;
 }
 
-/** `prelude` must run before `plan` does, and again whenever a variable that it reads has changed. */
-export type Rewrite = (plan: WirePlan) => { readonly plan: WirePlan; readonly prelude?: WirePlan };
+export type Rewrite = (plan: WirePlan) => {
+  readonly plan: WirePlan;
+  /** Must run before `plan` does, and again whenever a variable that it reads has changed. */
+  readonly prelude?: WirePlan;
+  /** Whether the values are the same, bit for bit, when ops run side by side. */
+  readonly mayOverlap: boolean;
+};
 
 export function rewriter({ disabled, hasOneDnn, useBfloat16 }: RewriteOptions): Rewrite {
   const unknown = disabled.find((name) => name !== 'all' && !REWRITE_NAMES.includes(name as RewriteName));
@@ -32,10 +40,14 @@ export function rewriter({ disabled, hasOneDnn, useBfloat16 }: RewriteOptions): 
     const editor = new PlanEditor(plan);
     if (isOn('fold-batch-norm')) foldBatchNorm(editor);
     if (isOn('pooled-gradients')) gateBeforeUnpooling(editor);
+    // Its transforms would magnify the rounding of bfloat16.
+    if (isOn('winograd') && !useBfloat16) convolveByWinograd(editor);
     if (isOn('fuse') && hasOneDnn) fuseBiasAndActivation(editor);
+    if (isOn('small-transposes')) transposeTheSmaller(editor);
     if (isOn('pointwise-matmul')) pointwiseToMatMul(editor);
+    const mayOverlap = isOn('concurrent-ops') && readyForConcurrency(editor);
     if (useBfloat16) toBfloat16(editor);
     const prelude = isOn('hoist') ? hoistInvariants(editor) : undefined;
-    return { plan: editor.plan, prelude };
+    return { plan: editor.plan, prelude, mayOverlap };
   };
 }

@@ -48,7 +48,14 @@ function worstError(actual, expected) {
   return Math.max(...expected.map((values, i) => length(values.map((x, j) => x - actual[i][j])) / length(values)));
 }
 
-const APPLIES_IN = { 'fold-batch-norm': [false], hoist: [false], 'pooled-gradients': [true] };
+const APPLIES_IN = {
+  'fold-batch-norm': [false],
+  hoist: [false],
+  'pooled-gradients': [true],
+  'small-transposes': [true],
+  'concurrent-ops': [true],
+  winograd: [],
+};
 
 describe.each([true, false])('with isTraining %s', (isTraining) => {
   const plain = compute(isTraining, { disabledRewrites: ['all'] });
@@ -72,6 +79,46 @@ describe.each([true, false])('with isTraining %s', (isTraining) => {
     // Rounding flips some ReLUs, and each flip changes a term of a gradient wholly. An error of 0.25 is 14 degrees.
     expect(worstError(values, exact)).toBeLessThan(0.25);
     expect(ran.some((op) => op.startsWith('Cast'))).toBe(true);
+  });
+});
+
+test.for([
+  [[4, 16, 16, 128], 'SAME'],
+  [[5, 14, 23, 128], 'SAME'],
+  [[6, 18, 13, 128], 'VALID'],
+  [[300, 3, 4, 128], 'SAME'],
+])('winograd gives the values and gradients of a convolution of %j', async ([shape, padding]) => {
+  const graph = new slim.Graph();
+  const wanted = graph.build(() => {
+    const [x, filter] = [shape, [3, 3, 128, 136]].map((sides, seed) => ops.randomNormal(sides, { seed }));
+    const y = ops.conv2d(x, filter, { padding });
+    return [y, ...slim.gradients(ops.reduceSum(ops.mul(y, ops.randomNormal(y.shape))), [x, filter])];
+  });
+  const compute = (disabledRewrites) => {
+    const types = [];
+    const onProfile = (timings) => types.push(...timings.map(({ type }) => type));
+    return withSession(graph, { engine: 'native', disabledRewrites, onProfile }, async (session) => ({
+      values: (await session.run(wanted)).map(({ data }) => data),
+      convolutions: types.filter((type) => type.includes('Conv2D')).length,
+    }));
+  };
+  const [on, off] = [await compute([]), await compute(['winograd'])];
+  expect([on.convolutions, off.convolutions]).toEqual([0, 3]);
+  expect(worstError(on.values, off.values)).toBeLessThan(1e-5);
+});
+
+test('a sum of tensors that other ops also read is the same, bit for bit, in every run', async () => {
+  const graph = new slim.Graph();
+  const wanted = graph.build(() => {
+    const terms = [1, 2, 3, 4].map((seed) => ops.randomNormal([200, 200], { seed }));
+    return [ops.addN(terms), ...terms.slice(0, 3).map((term) => ops.reduceSum(ops.matMul(term, term)))];
+  });
+  await withSession(graph, { engine: 'native', threads: 2 }, async (session) => {
+    const sums = new Set();
+    for (let run = 0; run < 60; run++) {
+      sums.add(Buffer.from((await session.run(wanted, { step: 0 }))[0].data.buffer).toString('base64'));
+    }
+    expect(sums.size).toBe(1);
   });
 });
 
