@@ -1,5 +1,6 @@
 // Runs a program as a process of its own, and sums up several rounds.
 import { spawn } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { flagsOf } from '../test/support/flags.js';
 
@@ -29,6 +30,17 @@ export function measure(command, args, env = {}) {
 /** Runs a command of slimts, with options in camelCase. */
 export function slimts(command, options, env) {
   return measure(process.execPath, [BIN, ...command.split(' '), ...flagsOf(options), '--json', '--quiet'], env);
+}
+
+/** Starts a count. What it gives tells the share of wanted CPU time that a hypervisor has since given to others. */
+export function countStolenTime() {
+  const ticks = () => {
+    const line = existsSync('/proc/stat') ? readFileSync('/proc/stat', 'utf8').split('\n')[0] : '';
+    const [, user = 0, nice = 0, system = 0, , , , , stolen = 0] = line.split(/ +/).map(Number);
+    return { stolen, wanted: user + nice + system + stolen };
+  };
+  const start = ticks();
+  return () => (ticks().stolen - start.stolen) / (ticks().wanted - start.wanted) || 0;
 }
 
 export function median(values) {

@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { sharedPath } from '../test/support/needs.js';
 import { data } from './data.js';
 import { flowers } from './flowers.js';
-import { slimts, table } from './measure.js';
+import { countStolenTime, slimts, table } from './measure.js';
 import { steps } from './steps.js';
 import { workers } from './workers.js';
 
@@ -42,10 +42,12 @@ console.log(`${machine}. Medians of ${report.rounds} rounds, with their range.\n
 try {
   for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
     const say = (text) => console.error(`${name}: ${text}`);
+    const stolenShare = countStolenTime();
     const { tables, results, targets } = await SECTIONS[name]({ rounds: report.rounds, inputs, freshFolder, say });
     const rows = targets.map(({ measure, value, goal, met }) => [measure, value.toFixed(3), goal, met ? 'yes' : 'no']);
     console.log(`${[...tables, table(['Measure', 'Result', 'Goal', 'Met'], rows)].join('\n\n')}\n`);
-    report.sections[name] = { results, targets };
+    report.sections[name] = { results, targets, stolenShare: stolenShare() };
+    console.log(`The hypervisor took ${Math.round(100 * stolenShare())}% of the CPU time.\n`);
     mkdirSync(dirname(values.out), { recursive: true });
     writeFileSync(values.out, `${JSON.stringify(report, null, 2)}\n`);
   }

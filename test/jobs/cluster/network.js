@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { startCli } from '../../support/cli.js';
 import { AS_ROOT } from '../../support/namespaces.js';
 
@@ -36,6 +37,10 @@ export async function network(size) {
       return started.at(-1);
     },
     setLink: (task, state) => hub.ip(`link set port${task} ${state}`),
+    bytesSent(task) {
+      const counters = /eth0:(.*)/.exec(readFileSync(`/proc/${hosts[task].child.pid}/net/dev`, 'utf8'))[1];
+      return Number(counters.trim().split(/ +/)[8]);
+    },
     close() {
       for (const { child } of [...started, ...hosts, hub]) child.kill('SIGKILL');
     },
