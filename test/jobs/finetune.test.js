@@ -2,7 +2,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { finetuneJob } from '../../src/jobs/finetune.js';
 import { trainJob } from '../../src/jobs/train.js';
 import { listener } from '../datasets/shard-files.js';
-import { colours, differing, largestDifference, newRun, stopAt, tensorsOf } from '../support/training.js';
+import { colours, differing, largestDifference, newRun, rowsOf, stopAt, tensorsOf } from '../support/training.js';
 
 const HEAD = ['Tiny/Logits/weights', 'Tiny/Logits/biases'];
 const twoClasses = colours({ labels: ['warm', 'cool'] });
@@ -61,6 +61,15 @@ test('pitfall: a used folder is resumed, with a warning that --checkpoint is ign
   const result = await finetune({ trainDir, checkpoint: 'elsewhere', reporter });
   expect(reporter.warnings).toEqual([expect.stringMatching(/step 3, so --checkpoint elsewhere is ignored/)]);
   expect(result).toMatchObject({ resumedFrom: 3, trained: HEAD });
+});
+
+test('a small pretrained net warms up to a higher rate, unless a rate is given', async () => {
+  const ratesOf = async (options) =>
+    rowsOf((await finetune({ trainable: ['all'], schedule: 'fixed', steps: 25, ...options })).trainDir)
+      .slice(0, 4)
+      .map(({ learningRate }) => Number(learningRate.toFixed(6)));
+  expect(await ratesOf({})).toEqual([0, 0.001, 0.002, 0.002]);
+  expect(await ratesOf({ learningRate: 0.0005 })).toEqual(Array(4).fill(0.0005));
 });
 
 test('the global step and the optimizer start afresh', async () => {

@@ -40,10 +40,10 @@ export function rewriter({ disabled, hasOneDnn, useBfloat16 }: RewriteOptions): 
     const editor = new PlanEditor(plan);
     if (isOn('fold-batch-norm')) foldBatchNorm(editor);
     if (isOn('pooled-gradients')) gateBeforeUnpooling(editor);
-    // Its transforms would magnify the rounding of bfloat16.
+    // Winograd's transforms would magnify the rounding of bfloat16, whose products also transpose at no cost.
     if (isOn('winograd') && !useBfloat16) convolveByWinograd(editor);
     if (isOn('fuse') && hasOneDnn) fuseBiasAndActivation(editor);
-    if (isOn('small-transposes')) transposeTheSmaller(editor);
+    if (isOn('small-transposes') && !useBfloat16) transposeTheSmaller(editor);
     if (isOn('pointwise-matmul')) pointwiseToMatMul(editor);
     const mayOverlap = isOn('concurrent-ops') && readyForConcurrency(editor);
     if (useBfloat16) toBfloat16(editor);

@@ -69,7 +69,7 @@ async function planStart(request: PlanRequest): Promise<Plan> {
   const classifier = { ...(from ?? (await freshModel(options, data.dataset))), numClasses: data.dataset.numClasses };
   const warmStart = planWarmStart(from?.checkpoint, classifier, options);
   const stored = isFinetune && warmStart?.freshScopes.length ? { trainable: warmStart.freshScopes } : {};
-  const plan = assemble(request, data, classifier, stored);
+  const plan = assemble(request, data, classifier, stored, warmStart?.size);
   const settings = { ...plan.record.settings, ...(isFinetune && { request: requestOf(options) }) };
   return { ...plan, record: { ...plan.record, settings, source: from && resolve(from.checkpoint.path) }, warmStart };
 }
@@ -128,10 +128,11 @@ function assemble(
   { source, dataset }: Pick<Plan, 'source' | 'dataset'>,
   { net, imageSize, channels, preprocessing, numClasses }: Classifier,
   stored: Partial<TrainingRecipe>,
+  pretrainedSize?: number,
 ): Plan {
   getPreprocessing(preprocessing);
   const { dir: _, name, ...reading } = source;
-  const task = { examples: dataset.numSamples, replicas, weightDecay: net.weightDecay, preprocessing };
+  const task = { examples: dataset.numSamples, replicas, weightDecay: net.weightDecay, preprocessing, pretrainedSize };
   const recipe = completeRecipe(mergeSettings({ ...options, ...reading }, stored), options.epochs, task);
   const record: RunRecord = {
     formatVersion: RUN_FORMAT_VERSION,

@@ -70,6 +70,8 @@ export interface Task {
   readonly replicas: number;
   readonly weightDecay: number;
   readonly preprocessing: string;
+  /** How many numbers a new run takes from a checkpoint. */
+  readonly pretrainedSize?: number;
 }
 
 const DEFAULT_BATCH_SIZE = 32;
@@ -86,6 +88,8 @@ const LEARNING_RATES: Record<TrainingRecipe['optimizer'], number> = {
 /** A head on fixed features is a convex problem, which bears larger steps. */
 const HEAD_RATE_FACTOR = 3;
 const [MIN_STEPS, MIN_HEAD_STEPS, MIN_EPOCHS] = [500, 1000, 3];
+/** A small pretrained net has to move far, and after a warm-up bears a higher rate. Tuned with MobileNet on Flowers. */
+const SMALL_NET = { maxSize: 1e6, learningRate: 0.002, minSteps: 650, warmupShare: 0.08 };
 const DECOUPLED_WEIGHT_DECAY = 0.01;
 const SLIM_DEFAULTS = {
   optimizer: 'rmsprop',
@@ -155,17 +159,25 @@ export function completeRecipe(
   }
   const headOnly = headFirst && unfreezeAt === undefined;
   const stepsPerEpoch = task.examples / examplesPerStep(chosen, task.replicas);
-  const ample = Math.max(headOnly ? MIN_HEAD_STEPS : MIN_STEPS, Math.ceil(MIN_EPOCHS * stepsPerEpoch));
+  const isDefaultAdam = optimizer === 'adam' && chosen.learningRate === undefined;
+  const isSmallNet = isDefaultAdam && !headFirst && (task.pretrainedSize ?? Infinity) <= SMALL_NET.maxSize;
+  const minSteps = headOnly ? MIN_HEAD_STEPS : isSmallNet ? SMALL_NET.minSteps : MIN_STEPS;
+  const ample = (unfreezeAt ?? 0) + Math.max(minSteps, Math.ceil(MIN_EPOCHS * stepsPerEpoch));
+  const steps = chosen.steps ?? (epochs === undefined ? ample : Math.ceil(epochs * stepsPerEpoch));
   const rate = LEARNING_RATES[optimizer];
   return {
     optimizer,
     learningRate: headFirst ? rate * HEAD_RATE_FACTOR : rate,
+    ...(isSmallNet && {
+      learningRate: SMALL_NET.learningRate,
+      warmupEpochs: (SMALL_NET.warmupShare * steps) / stepsPerEpoch,
+    }),
     ...(unfreezeAt !== undefined && { unfrozenLearningRate: chosen.learningRate ?? rate }),
     schedule: defaultSchedule(chosen),
     weightDecay: optimizer === 'adamw' ? DECOUPLED_WEIGHT_DECAY : task.weightDecay,
-    steps: epochs === undefined ? (unfreezeAt ?? 0) + ample : Math.ceil(epochs * stepsPerEpoch),
+    steps,
     batchSize: DEFAULT_BATCH_SIZE,
-    augment: task.preprocessing === 'lenet' ? 'none' : headOnly ? 'flip' : 'light',
+    augment: task.preprocessing === 'lenet' || headOnly ? 'none' : 'light',
     ...(chosen.patience !== undefined && { evalEverySteps: Math.ceil(stepsPerEpoch) }),
     ...chosen,
   };

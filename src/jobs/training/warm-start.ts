@@ -2,6 +2,7 @@ import type { Checkpoint } from '../../checkpoints/checkpoint.js';
 import { checkRestorable } from '../../checkpoints/restore.js';
 import { matchScopes } from '../../checkpoints/scopes.js';
 import { InputError } from '../../errors.js';
+import { sizeOf } from '../../graph/values.js';
 import type { Classifier } from '../classifier.js';
 import type { TrainOptions } from '../options.js';
 import { netVariables } from './net-variables.js';
@@ -10,6 +11,8 @@ import { netVariables } from './net-variables.js';
 export interface WarmStart {
   readonly checkpoint: Checkpoint;
   readonly restored: readonly string[];
+  /** How many numbers the restored variables hold. */
+  readonly size: number;
   readonly excluded: readonly string[];
   /** What fine-tuning trains unless told otherwise. */
   readonly freshScopes: readonly string[];
@@ -43,5 +46,6 @@ export function planWarmStart(
   if (missing.length > 0) reporter?.warn(`${checkpoint.path} lacks ${missing.join(', ')}.`, { missing });
   // TF-Slim's flag keeps TF-Slim's meaning, by which all layers train.
   const freshScopes = exclude.length > 0 ? [...exclude, ...missing] : [];
-  return { checkpoint, restored, excluded: names.filter((name) => excluded.has(name)), freshScopes };
+  const size = wanted.reduce((sum, { name, shape }) => sum + (missing.includes(name) ? 0 : sizeOf(shape)), 0);
+  return { checkpoint, restored, size, excluded: names.filter((name) => excluded.has(name)), freshScopes };
 }
