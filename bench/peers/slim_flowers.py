@@ -9,6 +9,10 @@ import sys
 import tensorflow.compat.v1 as tf
 import tf_slim as slim
 from slim_nets import mobilenet_v1_025
+from tensorflow.python.ops import control_flow_ops
+
+# TF-Slim's image decoder looks for these where an older TensorFlow had them.
+control_flow_ops.case, control_flow_ops.cond = tf.case, tf.cond
 
 SIZE, CLASSES, HEAD = 128, 5, "MobilenetV1/Logits"
 STAGES = {"head": (1000, 0.01), "all": (500, 0.0001)}
