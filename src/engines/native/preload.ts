@@ -8,6 +8,8 @@ const ENVIRONMENT = {
   TF_CPP_MIN_LOG_LEVEL: '3',
   // Otherwise the first session's thread count holds for the whole process.
   TF_OVERRIDE_GLOBAL_THREADPOOL: 'true',
+  // The thread that runs a oneDNN op takes a share of the work, which saves waking one more.
+  TF_ONEDNN_THREADPOOL_USE_CALLER_THREAD: 'true',
 };
 
 let preloading: Promise<void> | undefined;

@@ -89,7 +89,7 @@ const LEARNING_RATES: Record<TrainingRecipe['optimizer'], number> = {
 const HEAD_RATE_FACTOR = 3;
 const [MIN_STEPS, MIN_HEAD_STEPS, MIN_EPOCHS] = [500, 1000, 3];
 /** A small pretrained net has to move far, and after a warm-up bears a higher rate. Tuned with MobileNet on Flowers. */
-const SMALL_NET = { maxSize: 1e6, learningRate: 0.002, minSteps: 650, warmupShare: 0.08 };
+const SMALL_NET = { maxSize: 1e6, learningRate: 0.002, minSteps: 600, warmupShare: 0.08 };
 const DECOUPLED_WEIGHT_DECAY = 0.01;
 const SLIM_DEFAULTS = {
   optimizer: 'rmsprop',
