@@ -1,6 +1,7 @@
 // One library loads at a time, so this addon would stall the main thread if it came after the preload began.
 import '../../io/crc32c.js';
 import { keepFreedMemory, pinLibraryInBackground } from './c-library.js';
+import { hasAvx2 } from './cpu-features.js';
 import { silenceStderr } from './muffled-stderr.js';
 
 /** TensorFlow reads these once, while it loads. The user's own values win. */
@@ -16,6 +17,8 @@ let preloading: Promise<void> | undefined;
 
 function prepareProcess(): void {
   for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
+  // TensorFlow waits for VNNI, bfloat16 or AMX, but with AVX2 alone oneDNN is already faster and needs less memory.
+  if (hasAvx2()) process.env.TF_ENABLE_ONEDNN_OPTS ??= '1';
   keepFreedMemory();
 }
 

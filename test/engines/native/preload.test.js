@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { loadEngine } from '../../../src/engines/load-engine.js';
+import { hasAvx2 } from '../../../src/engines/native/cpu-features.js';
 import { ROOT } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 
@@ -15,9 +16,9 @@ const PRELUDE = `
   import { preloadForNewRun } from ${built('jobs/training/preload.js')};
   const isMapped = () => readyToLoad().then(() => readFileSync('/proc/self/maps', 'utf8').includes('libtensorflow'));`;
 
-async function run(program, library) {
+async function run(program, library, variables = {}) {
   const chosen = library ?? (await loadEngine({ engine: 'native' })).info.library;
-  const env = { ...process.env, SLIMTS_ENGINE: 'auto', SLIMTS_LIBTENSORFLOW: chosen };
+  const env = { ...process.env, SLIMTS_ENGINE: 'auto', SLIMTS_LIBTENSORFLOW: chosen, ...variables };
   const args = ['--input-type=module', '-e', PRELUDE + program];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, encoding: 'utf8' });
   return { status, stdout: stdout.trim(), stderr };
@@ -52,4 +53,19 @@ describe.runIf(process.report.getReport().header.glibcVersionRuntime)('a preload
     const program = 'await preloadEngine({}); await loadEngine().catch(({ code }) => console.log(code));';
     expect(await run(program, library)).toEqual({ status: 0, stdout: 'bad-library', stderr: '' });
   });
+});
+
+test.runIf(hasAvx2()).each([
+  [undefined, 'true'],
+  ['0', 'false'],
+])('on a CPU with AVX2 and TF_ENABLE_ONEDNN_OPTS %s, it is %s that oneDNN convolves', async (value, expected) => {
+  const program = `
+    const { Graph, ops, placeholder, withSession } = await import(${built('index.js')});
+    const graph = new Graph();
+    const x = graph.build(() => placeholder([1, 2, 2, 1]));
+    const y = graph.build(() => ops.conv2d(x, ops.reshape(x, [2, 2, 1, 1])));
+    const onProfile = (timings) => console.log(String(timings.some(({ type }) => type.startsWith('_Mkl'))));
+    await withSession(graph, { onProfile }, (session) => session.run(y, { feeds: [[x, new Float32Array(4)]] }));`;
+  const outcome = await run(program, undefined, { TF_ENABLE_ONEDNN_OPTS: value });
+  expect(outcome).toEqual({ status: 0, stdout: expected, stderr: '' });
 });
