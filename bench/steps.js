@@ -1,8 +1,7 @@
 // A training step and a forward pass on a batch in memory, beside each peer.
-
-import { hasBfloat16 } from '../dist/engines/native/cpu-features.js';
-import { Graph, ops, variable, withSession } from '../dist/index.js';
-import { atLeast, atMost, cell, geometricMean, inTurns, slimts, table } from './measure.js';
+import { fileURLToPath } from 'node:url';
+import { hasAvx2, hasBfloat16 } from '../dist/engines/native/cpu-features.js';
+import { atLeast, atMost, cell, geometricMean, inTurns, measure, slimts, table } from './measure.js';
 import { slim, tfjsNode, torch } from './peers.js';
 
 const NETS = [
@@ -11,25 +10,11 @@ const NETS = [
   { model: 'inception_v1', batchSize: 16, imageSize: 224, channels: 3, steps: 5 },
   { model: 'resnet_v1_50', batchSize: 16, imageSize: 224, channels: 3, steps: 3 },
 ];
-const COLUMNS = ['slimts', 'slimts auto', 'TF-Slim', 'PyTorch', 'PyTorch bf16', 'tfjs-node'];
+const COLUMNS = ['slimts', 'slimts auto', 'TF-Slim', 'TF-Slim oneDNN', 'PyTorch', 'PyTorch bf16', 'tfjs-node'];
 
-/** GFLOP/s of the fastest of several large matrix products: the machine's practical limit. */
-function productSpeed(precision, side = 2048) {
-  const graph = new Graph();
-  const product = graph.build(() => {
-    const initializer = (shape) => ops.randomUniform(shape);
-    const [a, b] = ['a', 'b'].map((name) => variable(name, { shape: [side, side], initializer }));
-    return ops.group([ops.matMul(a, b)]);
-  });
-  return withSession(graph, { precision }, async (session) => {
-    let fastest = Infinity;
-    for (let i = 0; i < 20; i++) {
-      const start = performance.now();
-      await session.run(product);
-      fastest = Math.min(fastest, performance.now() - start);
-    }
-    return (2 * side ** 3) / fastest / 1e6;
-  });
+async function productSpeed(precision) {
+  const script = fileURLToPath(new URL('product-speed.js', import.meta.url));
+  return (await measure(process.execPath, [script, precision])).gflops;
 }
 
 function contenders(net, mode, notes) {
@@ -41,9 +26,12 @@ function contenders(net, mode, notes) {
     notes.add(`TF-Slim's ${model} dies of ${error.signal} here, so its figures are with oneDNN off.`);
     return slim('slim_step.py', job, { TF_ENABLE_ONEDNN_OPTS: '0' });
   };
+  const slimWith = (env) => slim('slim_step.py', job, env).catch(withoutOneDnn);
   return {
     slimts: ours('fp32'),
-    'TF-Slim': () => slim('slim_step.py', job).catch(withoutOneDnn),
+    'TF-Slim': () => slimWith({}),
+    // On most such CPUs TensorFlow leaves oneDNN off, and slimts turns it on. This shows what that alone is worth.
+    ...(hasAvx2() && !hasBfloat16() && { 'TF-Slim oneDNN': () => slimWith({ TF_ENABLE_ONEDNN_OPTS: '1' }) }),
     PyTorch: () => torch({ ...job, precision: 'fp32' }),
     ...(hasBfloat16() && { 'slimts auto': ours('auto'), 'PyTorch bf16': () => torch({ ...job, precision: 'bf16' }) }),
     ...(net.tfjsGoal && { 'tfjs-node': () => tfjsNode({ ...job, steps: 8 }) }),
@@ -85,12 +73,13 @@ export async function steps({ rounds, say }) {
   const rows = Object.entries(results).flatMap(([mode, nets]) =>
     Object.entries(nets).map(([model, result]) => ({ name: `${model}, ${mode}`, result })),
   );
+  const columns = COLUMNS.filter((column) => rows.some(({ result }) => result[column]));
   const by = (title, chosen, text) =>
     table(
-      [title, ...COLUMNS],
+      [title, ...columns],
       chosen.map(({ name, result }) => [
         name,
-        ...COLUMNS.map((column) => (result[column] ? text(result[column], column, result) : '')),
+        ...columns.map((column) => (result[column] ? text(result[column], column, result) : '')),
       ]),
     );
   const share = ({ msPerStep }, column, result) => {
@@ -98,9 +87,10 @@ export async function steps({ rounds, say }) {
     return `${Math.round((100 * speed) / limit[/auto|bf16/.test(column) ? 'slimts auto' : 'slimts'])}%`;
   };
   const training = rows.slice(0, NETS.length);
+  const inBfloat16 = hasBfloat16() ? ` (${limit['slimts auto'].toFixed(0)} in bf16)` : '';
   const tables = [
     by('Milliseconds a step', rows, ({ msPerStep }) => cell(msPerStep)),
-    by(`Share of ${limit.slimts.toFixed(0)} GFLOP/s (${limit['slimts auto'].toFixed(0)} in bf16)`, rows, share),
+    by(`Share of ${limit.slimts.toFixed(0)} GFLOP/s${inBfloat16}`, rows, share),
     by('Peak memory, MB', training, ({ peakRssMb }) => cell(peakRssMb)),
     by('Milliseconds to the first step', training.slice(0, 1), ({ firstStepMs }) => cell(firstStepMs)),
   ];
