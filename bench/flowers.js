@@ -1,5 +1,6 @@
 // Fine-tuning on Flowers, from the start of the process to the accuracy, beside TF-Slim's recipe on the same shards.
 import { join } from 'node:path';
+import { hasBfloat16 } from '../dist/engines/native/cpu-features.js';
 import { atLeast, atMost, cell, inTurns, mean, slimts, table } from './measure.js';
 import { slim } from './peers.js';
 
@@ -33,7 +34,8 @@ export async function flowers({ rounds, inputs, freshFolder, say }) {
     'slimts, default': ours({}),
     'TF-Slim, head': async (seed) => (head = await stage('head', checkpoint, seed)),
     'slimts, --trainable all': ours({ trainable: 'all' }),
-    'slimts, --trainable all --precision auto': ours({ trainable: 'all', precision: 'auto' }),
+    'slimts, --trainable all --steps 500': ours({ trainable: 'all', steps: 500 }),
+    ...(hasBfloat16() && { 'slimts, --trainable all --precision auto': ours({ trainable: 'all', precision: 'auto' }) }),
     'TF-Slim, head then all': async (seed) => {
       const all = await stage('all', head.checkpoint, seed);
       return { accuracy: all.accuracy, seconds: head.trainSeconds + all.seconds };
@@ -49,12 +51,14 @@ export async function flowers({ rounds, inputs, freshFolder, say }) {
     targets: [
       atMost("Time of the default fine-tune, of TF-Slim's", time('slimts, default', 'TF-Slim, head'), 0.1),
       atLeast("Its mean accuracy, less TF-Slim's", accuracy('slimts, default') - accuracy('TF-Slim, head'), 0),
-      atMost(
-        "Time for all layers, of TF-Slim's two stages",
-        time('slimts, --trainable all', 'TF-Slim, head then all'),
-        0.333,
-      ),
-      atLeast('Its mean accuracy', accuracy('slimts, --trainable all'), 0.87),
+      ...['--trainable all', '--trainable all --steps 500'].flatMap((flags) => [
+        atMost(
+          `Time with \`${flags}\`, of TF-Slim's two stages`,
+          time(`slimts, ${flags}`, 'TF-Slim, head then all'),
+          0.333,
+        ),
+        atLeast('Its mean accuracy', accuracy(`slimts, ${flags}`), 0.87),
+      ]),
     ],
   };
 }
