@@ -2,10 +2,13 @@ import { type TensorValue, tensorValue } from '../../graph/values.js';
 import { constantNode, WireNode, type WirePlan } from '../../graph/wire.js';
 import type { AllReduce, ClusterSpec } from '../engine.js';
 import { type CApi, withStatus } from './c-api.js';
+import { exitWithoutJoining } from './c-library.js';
 import { encodeServerDef, taskName } from './session-config.js';
 import { type ImportedPlan, TfSession } from './tf-session.js';
 
 const GROUP_KEY = 1;
+/** How long a sum is awaited, in TensorFlow's time-outs, and the longest that a timer can wait. */
+const [PATIENCE, LONGEST_TIMER_MS] = [1.15, 2 ** 31 - 1];
 
 /** Starts TensorFlow's gRPC server, which cannot be stopped again, and sums vectors with its ring all-reduce. */
 export function startAllReduce(tf: CApi, spec: ClusterSpec): AllReduce {
@@ -22,9 +25,21 @@ export function startAllReduce(tf: CApi, spec: ClusterSpec): AllReduce {
     const kind = `${vector.dtype} ${vector.shape}`;
     const plan = plans.get(kind) ?? session.import(sumOf(vector, plans.size + 1, spec));
     plans.set(kind, plan);
-    const [sum] = await session.run(plan, [vector]);
+    const [sum] = await orAbandoned(session.run(plan, [vector]), timeoutMs);
     return sum as typeof vector;
   };
+}
+
+/** If the chief goes away while the group is forming, TensorFlow's run outlasts its time-outs and cannot be stopped. */
+function orAbandoned<T>(run: Promise<T>, timeoutMs: number): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abandon = (): void => {
+      exitWithoutJoining();
+      reject(new Error('TensorFlow gave no answer.'));
+    };
+    const timer = setTimeout(abandon, Math.min(PATIENCE * timeoutMs, LONGEST_TIMER_MS));
+    run.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 function sumOf({ dtype, shape }: TensorValue, instanceKey: number, spec: ClusterSpec): WirePlan {

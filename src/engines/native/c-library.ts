@@ -49,6 +49,12 @@ export function keepFreedMemory(): void {
   mallopt?.(M_ARENA_MAX, 1);
 }
 
+/** Lets a later `process.exit()` end the process though a call is stuck on libuv's pool, which Node would wait for. */
+export function exitWithoutJoining(): void {
+  const exit = cFunction<[number], void>('void _exit(int)');
+  process.once('exit', (code) => exit?.(code));
+}
+
 /** Runs a synchronous function with whatever native code writes to stderr thrown away. */
 export function withoutStderr<T>(fn: () => T): T {
   const dup = cFunction<[number], number>('int dup(int)');

@@ -95,8 +95,13 @@ test.for([
   expect(rowsOf(run).map(({ step }) => step)).toEqual(Array.from({ length: steps }, (_, i) => i + 1));
 });
 
-test('a worker whose peers never start gives up', async () => {
-  const args = ['train', ...flagsOf({ datasetDir, trainDir: newRun(), workerTimeout: 2 }), '--json'];
-  const results = await ended([hosts.start(0, 3, args), hosts.start(2, 3, args)]);
-  expect(results.map(({ code, json }) => [code, json.error.code])).toEqual(Array(2).fill([1, 'worker-lost']));
+test.for([
+  ['the chief giving up first', { 0: 3, 2: 10 }],
+  ['the chief giving up last', { 0: 10, 2: 3 }],
+  ['with no chief', { 2: 2 }],
+])('workers whose peers never start give up, %s', async ([, timeouts]) => {
+  const workers = Object.entries(timeouts).map(([task, workerTimeout]) =>
+    hosts.start(Number(task), 3, ['train', ...flagsOf({ datasetDir, trainDir: newRun(), workerTimeout }), '--json']),
+  );
+  for (const { code, json } of await ended(workers)) expect([code, json.error.code]).toEqual([1, 'worker-lost']);
 });
