@@ -30,7 +30,7 @@ export function startAllReduce(tf: CApi, spec: ClusterSpec): AllReduce {
   };
 }
 
-/** If the chief goes away while the group is forming, TensorFlow's run outlasts its time-outs and cannot be stopped. */
+/** With the chief out of reach while the group forms, a run can outlast its time-outs, and nothing stops it. */
 function orAbandoned<T>(run: Promise<T>, timeoutMs: number): Promise<T> {
   return new Promise((resolve, reject) => {
     const abandon = (): void => {
