@@ -98,6 +98,7 @@ test.for([
 test.for([
   ['the chief giving up first', { 0: 3, 2: 10 }],
   ['the chief giving up last', { 0: 10, 2: 3 }],
+  ['both at once', { 0: 2, 2: 2 }],
   ['with no chief', { 2: 2 }],
 ])('workers whose peers never start give up, %s', async ([, timeouts]) => {
   const workers = Object.entries(timeouts).map(([task, workerTimeout]) =>
