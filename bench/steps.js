@@ -61,7 +61,8 @@ function targetsOf(train) {
 }
 
 export async function steps({ rounds, say }) {
-  const limit = { slimts: await productSpeed('fp32'), 'slimts auto': await productSpeed('auto') };
+  const limit = { slimts: await productSpeed('fp32') };
+  if (hasBfloat16()) limit['slimts auto'] = await productSpeed('auto');
   const notes = new Set();
   const results = { train: {}, forward: {} };
   for (const mode of Object.keys(results)) {
