@@ -9,23 +9,31 @@ INLINE void fetch_tile(const int rows, const int vectors, const float *at, long 
     UNROLLED for (int j = 0; j < vectors * LANES; j += LINE) __builtin_prefetch(at + i * stride + j, 1, 2);
 }
 
+INLINE void add_outer_product(const int rows, const int vectors, const float *a, long a_row, const float *b,
+                              vec sums[][TILE_VECTORS]) {
+  vec right[TILE_VECTORS];
+  UNROLLED for (int j = 0; j < vectors; j++)
+    right[j] = load(b + j * LANES);
+  UNROLLED for (int i = 0; i < rows; i++) {
+    vec left = splat(a[i * a_row]);
+    UNROLLED for (int j = 0; j < vectors; j++)
+      sums[i][j] = madd(left, right[j], sums[i][j]);
+  }
+}
+
 INLINE void tile(const int rows, const int vectors, long depth, Left a, const float *b, long b_step, Out c,
                  const char *next, long next_step) {
   vec sums[TILE_ROWS][TILE_VECTORS];
   UNROLLED for (int i = 0; i < rows; i++)
     UNROLLED for (int j = 0; j < vectors; j++) sums[i][j] = splat(0);
   if (depth >= MIN_DEPTH_TO_FETCH) fetch_tile(rows, vectors, c.data, c.stride);
-  UNROLLED_BY(2) for (long k = 0; k < depth; k++) {
-    vec right[TILE_VECTORS];
-    __builtin_prefetch(next + k * next_step, 0, 2);
-    UNROLLED for (int j = 0; j < vectors; j++)
-      right[j] = load(b + k * b_step + j * LANES);
-    UNROLLED for (int i = 0; i < rows; i++) {
-      vec left = splat(a.data[i * a.row + k * a.step]);
-      UNROLLED for (int j = 0; j < vectors; j++)
-        sums[i][j] = madd(left, right[j], sums[i][j]);
-    }
+  long k = 0;
+  for (; k + 1 < depth; k += 2) {
+    if (vectors == TILE_VECTORS) __builtin_prefetch(next + k * next_step, 0, 2);
+    add_outer_product(rows, vectors, a.data + k * a.step, a.row, b + k * b_step, sums);
+    add_outer_product(rows, vectors, a.data + (k + 1) * a.step, a.row, b + (k + 1) * b_step, sums);
   }
+  if (k < depth) add_outer_product(rows, vectors, a.data + k * a.step, a.row, b + k * b_step, sums);
   UNROLLED for (int i = 0; i < rows; i++)
     UNROLLED for (int j = 0; j < vectors; j++) {
       float *to = c.data + i * c.stride + j * LANES;
@@ -67,17 +75,19 @@ void multiply(long rows, long columns, long depth, Left a, Right b, Out c, Ahead
   }
 }
 
-void pack_panels(long depth, long columns, const float *from, long step, long column, float *to, long panel) {
-  if (column == 1) {
-    for (long k = 0; k < depth; k++)
-      EACH_VECTOR(columns, store(to + c / PANEL * panel + k * PANEL + c % PANEL, load_n(from + k * step + c, n)));
-    return;
-  }
-  EACH_VECTOR(
-      columns, for (long k = 0; k < depth; k++) {
-        vec v = {0};
-        UNROLLED for (int i = 0; i < LANES; i++)
-          if (i < n) v[i] = from[k * step + (c + i) * column];
-        store(to + c / PANEL * panel + k * PANEL + c % PANEL, v);
-      });
+void pack_panels(long depth, long columns, const float *from, long stride, float *to, long panel) {
+  for (long k = 0; k < depth; k++)
+    EACH_VECTOR(columns, store(to + c / PANEL * panel + k * PANEL + c % PANEL, load_n(from + k * stride + c, n)));
+}
+
+void pack_transposed(long depth, long columns, const float *from, long stride, float *to, long panel) {
+  for (long j = 0; j < columns; j += LANES)
+    EACH_VECTOR(depth, {
+      vec square[LANES];
+      UNROLLED for (int i = 0; i < LANES; i++)
+        square[i] = j + i < columns ? load_n(from + (j + i) * stride + c, n) : splat(0);
+      transpose(square);
+      UNROLLED for (int i = 0; i < LANES; i++)
+        if (i < n) store(to + j / PANEL * panel + (c + i) * PANEL + j % PANEL, square[i]);
+    });
 }

@@ -30,8 +30,10 @@ enum { DEPTH = 384 };
  */
 void multiply(long rows, long columns, long depth, Left a, Right b, Out c, Ahead *ahead);
 
-/** Copies element (k, j) from from[k * step + j * column] to where a Right of {to, panel, PANEL} has it. */
-void pack_panels(long depth, long columns, const float *from, long step, long column, float *to, long panel);
+/** Copies element (k, j) from from[k * stride + j] to where a Right of {to, panel, PANEL} has it. */
+void pack_panels(long depth, long columns, const float *from, long stride, float *to, long panel);
+/** The same from from[j * stride + k]. */
+void pack_transposed(long depth, long columns, const float *from, long stride, float *to, long panel);
 
 /** A stride for rows of this many floats that spreads them over the cache's sets. */
 INLINE long spread(long floats) { return padded(floats) % 128 ? padded(floats) : padded(floats) + 16; }

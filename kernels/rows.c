@@ -7,12 +7,16 @@ typedef double sum_vec __attribute__((vector_size(8 * LANES), aligned(8), may_al
 /** What map_rows moves at a time: half of a first-level cache. */
 enum { CHUNK_FLOATS = 4096 };
 
-/** EACH_VECTOR of each row `i`. Narrow rows go column by column, so that the inner loop is a long one. */
-#define EACH_ROW(count, width, ...)                                                                                    \
+/**
+ * EACH_VECTOR of each row `i`. Narrow rows go column by column, so that the inner loop is a long one, and `for_column`
+ * runs outside it.
+ */
+#define EACH_ROW(count, width, for_column, ...)                                                                        \
   do {                                                                                                                 \
-    if ((width) <= 2 * LANES) EACH_VECTOR(width, UNROLLED_BY(2) for (long i = 0; i < (count); i++) { __VA_ARGS__; });  \
+    if ((width) <= 2 * LANES)                                                                                          \
+      EACH_VECTOR(width, for_column; UNROLLED_BY(2) for (long i = 0; i < (count); i++) { __VA_ARGS__; });              \
     else                                                                                                               \
-      for (long i = 0; i < (count); i++) EACH_VECTOR(width, __VA_ARGS__);                                              \
+      for (long i = 0; i < (count); i++) EACH_VECTOR(width, for_column; __VA_ARGS__);                                  \
   } while (0)
 
 INLINE vec floor_of(Activation activation) { return splat(activation == RELU || activation == RELU6 ? 0 : -INFINITY); }
@@ -39,22 +43,23 @@ void read_rows(const Source *source, long row, long count, long first, long widt
   const long channels = source->channels, step = source->stride;
   const float *from = source->data + row * step + first;
   if (is_plain(source)) {
-    EACH_ROW(count, width, store(to + i * stride + c, load_n(from + i * step + c, n)));
+    EACH_ROW(count, width, , store(to + i * stride + c, load_n(from + i * step + c, n)));
     return;
   }
-  const float *mean = source->norm + first, *scale = mean + SCALE * channels, *offset = mean + OFFSET * channels;
+  const float *norm = source->norm + first;
+#define CHANNELS(name, table, row) const vec name = load_n(table + row * channels + c, n);
   if (source->slopes) {
-    const float *y = source->y + row * channels + first, *base = source->slopes + first, *slope = base + channels;
-    EACH_ROW(count, width, {
-      vec away = load_n(mean + c, n) - load_n(y + i * channels + c, n);
-      vec v = madd(away, load_n(slope + c, n), load_n(from + i * step + c, n) - load_n(base + c, n));
-      store(to + i * stride + c, v * load_n(scale + c, n));
+    const float *y = source->y + row * channels + first, *slopes = source->slopes + first;
+#define SLOPES CHANNELS(base, slopes, MEAN_GRADIENT) CHANNELS(slope, slopes, SLOPE)
+    EACH_ROW(count, width, CHANNELS(mean, norm, MEAN) CHANNELS(scale, norm, SCALE) SLOPES, {
+      vec v = madd(mean - load_n(y + i * channels + c, n), slope, load_n(from + i * step + c, n) - base);
+      store(to + i * stride + c, v * scale);
     });
     return;
   }
   const vec floor = floor_of(source->activation), ceiling = ceiling_of(source->activation);
-  EACH_ROW(count, width, {
-    vec v = madd(load_n(from + i * step + c, n) - load_n(mean + c, n), load_n(scale + c, n), load_n(offset + c, n));
+  EACH_ROW(count, width, CHANNELS(mean, norm, MEAN) CHANNELS(scale, norm, SCALE) CHANNELS(offset, norm, OFFSET), {
+    vec v = madd(load_n(from + i * step + c, n) - mean, scale, offset);
     store(to + i * stride + c, at_most(at_least(v, floor), ceiling));
   });
 }
@@ -153,7 +158,7 @@ void write_rows(const Sink *sink, long part, long row, long count, long first, l
     else sum_gradients(sink, false, at, count, first, width, from, stride, sums, second);
   }
   if (!out) return;
-  EACH_ROW(count, width, store_n(out + i * step + c, load(from + i * stride + c), n));
+  EACH_ROW(count, width, , store_n(out + i * step + c, load(from + i * stride + c), n));
 }
 
 typedef struct {

@@ -67,8 +67,8 @@ static void attend_head(const void *job, long index, float *scratch) {
   const float *from = p->qkv + image * tokens * 3 * width + head * size, scale = M_LOG2E / sqrt(size);
   float *keys = scratch, *values = keys + size * round_up(tokens, PANEL);
   float *scores = values + tokens * round_up(size, PANEL), *mixed = scores + STRIP * stride, sums[STRIP];
-  pack_panels(size, tokens, from + width, 1, 3 * width, keys, size * PANEL);
-  pack_panels(tokens, size, from + 2 * width, 3 * width, 1, values, tokens * PANEL);
+  pack_transposed(size, tokens, from + width, 3 * width, keys, size * PANEL);
+  pack_panels(tokens, size, from + 2 * width, 3 * width, values, tokens * PANEL);
   for (long first = 0; first < tokens; first += STRIP) {
     const long count = least(STRIP, tokens - first);
     for (long i = 0; i < count; i++)

@@ -94,6 +94,38 @@ INLINE ivec load_bytes(const uint8_t *from) { return __builtin_convertvector(*(c
 INLINE void store_bytes(uint8_t *to, ivec v) { *(byte_vec *)to = __builtin_convertvector(v, byte_vec); }
 #endif
 
+// The lanes of a and b in turn: those of their first halves, and those of their second.
+#if defined(WITH_AVX512)
+INLINE void interleave(vec a, vec b, vec *first, vec *second) {
+  const ivec order = {0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23};
+  *first = _mm512_permutex2var_ps(a, (__m512i)order, b);
+  *second = _mm512_permutex2var_ps(a, (__m512i)(order + 8), b);
+}
+#elif defined(WITH_AVX2)
+INLINE void interleave(vec a, vec b, vec *first, vec *second) {
+  const vec low = _mm256_unpacklo_ps(a, b), high = _mm256_unpackhi_ps(a, b);
+  *first = _mm256_permute2f128_ps(low, high, 0x20);
+  *second = _mm256_permute2f128_ps(low, high, 0x31);
+}
+#else
+INLINE void interleave(vec a, vec b, vec *first, vec *second) {
+  UNROLLED for (int i = 0; i < LANES; i++) {
+    (*first)[i] = (i % 2 ? b : a)[i / 2];
+    (*second)[i] = (i % 2 ? b : a)[(LANES + i) / 2];
+  }
+}
+#endif
+
+INLINE void transpose(vec rows[LANES]) {
+  UNROLLED for (int done = 1; done < LANES; done *= 2) {
+    vec mixed[LANES] = {{0}};
+    UNROLLED for (int i = 0; i < LANES / 2; i++)
+      interleave(rows[i], rows[LANES / 2 + i], mixed + 2 * i, mixed + 2 * i + 1);
+    UNROLLED for (int i = 0; i < LANES; i++)
+      rows[i] = mixed[i];
+  }
+}
+
 /** The first n floats, then zeros. */
 INLINE vec load_n(const float *from, int n) { return n == LANES ? load(from) : load_part(from, n); }
 INLINE void store_n(float *to, vec v, int n) { n == LANES ? store(to, v) : store_part(to, v, n); }

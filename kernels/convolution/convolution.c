@@ -20,7 +20,7 @@ static void pack_block(const void *job, long index, float *scratch) {
   const Window *w = p->w;
   const long taps = taps_of(w), block = block_of(w, DEPTH), first = index / taps * block, tap = index % taps;
   const long width = least(block, w->channels - first);
-  pack_panels(width, w->outputs, p->filter + (tap * w->channels + first) * w->outputs, w->outputs, 1,
+  pack_panels(width, w->outputs, p->filter + (tap * w->channels + first) * w->outputs, w->outputs,
               p->packed + (first * taps + tap * width) * PANEL, taps * w->channels * PANEL);
 }
 
@@ -81,6 +81,8 @@ bool convolve(int threads, const Window *w, const Source *x, const float *packed
   p.chunk = most(MIN_CHUNK, 4096 / (p.patch_stride + padded(w->outputs)) / TILE_ROWS * TILE_ROWS);
   p.parts = divide_up(pixels_out(w), p.chunk);
   if (y->has_sums || p.chunk > MIN_CHUNK) p.parts = least(p.parts, MAX_PARTS);
+  // So that the threads end together. Only sums depend on where the parts are cut.
+  if (!y->has_sums && p.parts > threads) p.parts = round_up(p.parts, threads);
   // Few pixels leave the threads to share the outputs, which changes no bit.
   long wanted = threads > 1 ? divide_up(4 * threads, most(p.parts, 1)) : 1;
   long spans = most(w->channels > p.block ? divide_up(w->outputs, MAX_SPAN) : 1, least(wanted, w->outputs / 64));

@@ -32,8 +32,8 @@ static void transpose_block(const void *job, long index, float *scratch) {
       memcpy(scratch + tap * width * w->outputs, rows + tap * w->channels * w->outputs, 4 * width * w->outputs);
     rows = scratch;
   }
-  pack_panels(w->outputs, taps * width, rows, 1, w->outputs, p->transposed + index * transposed_floats(p),
-              w->outputs * PANEL);
+  pack_transposed(w->outputs, taps * width, rows, w->outputs, p->transposed + index * transposed_floats(p),
+                  w->outputs * PANEL);
 }
 
 /** Where windows overlap, a part's images start as the addend, are summed in place, and only then meet the sink. */

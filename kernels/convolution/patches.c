@@ -34,7 +34,9 @@ static void gather_taps(const Window *w, const Source *x, Place at, long count, 
   Source strided = *x;
   strided.data += row * x->stride;
   strided.stride *= w->stride_x;
-  read_rows(&strided, 0, end - from, first, taps * width, to + from * stride, stride);
+  // Whole vectors load faster than parts of them, and what they bring too much is covered by the next taps.
+  const bool has_room = taps > 1 && row + (end - from) * w->stride_x + taps + LANES <= pixels_in(w);
+  read_rows(&strided, 0, end - from, first, has_room ? padded(taps * width) : taps * width, to + from * stride, stride);
 }
 
 void gather_patches(const Window *w, const Source *x, long pixel, long count, long first, long width, float *to,

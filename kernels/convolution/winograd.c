@@ -37,8 +37,8 @@ static void pack_panel(const void *job, long panel, float *scratch) {
   for (long tap = 0; tap < taps_of(p->w); tap++) {
     float *to = scratch + tap * ins * PANEL;
     if (p->is_flipped)
-      pack_panels(ins, width, p->filter + ((taps_of(p->w) - 1 - tap) * outs + first) * ins, 1, ins, to, 0);
-    else pack_panels(ins, width, p->filter + tap * ins * outs + first, outs, 1, to, 0);
+      pack_transposed(ins, width, p->filter + ((taps_of(p->w) - 1 - tap) * outs + first) * ins, ins, to, 0);
+    else pack_panels(ins, width, p->filter + tap * ins * outs + first, outs, to, 0);
   }
   for (long at = 0; at < ins * PANEL; at += LANES) {
     if (at % PANEL >= width) continue;
