@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf, systemCode } from '../errors.js';
+import { decodeText } from '../io/text.js';
 
 /** The one file of a model's folder that says what holds. Replacing it is what promotes a version. */
 export const VERSIONS_FILE = 'versions.json';
@@ -16,7 +17,7 @@ export function readVersionsFile(dir: string): { version: number | null; version
   const path = join(dir, VERSIONS_FILE);
   let stored: Record<string, unknown>;
   try {
-    stored = Object(JSON.parse(readFileSync(path, 'utf8').trim()));
+    stored = Object(JSON.parse(decodeText(readFileSync(path), path)));
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return undefined;
     throw error instanceof SyntaxError ? damagedVersions(dir, messageOf(error)) : error;
