@@ -1,4 +1,5 @@
 import { currentGraph, type Graph, graphError } from '../graph/graph.js';
+import { mul } from '../graph/ops/index.js';
 import { asTensor, cast, fill } from '../graph/ops/sources.js';
 import { group } from '../graph/ops/state.js';
 import { nameScope } from '../graph/scopes.js';
@@ -19,6 +20,18 @@ export interface Optimizer {
   applyGradients(pairs: readonly GradientPair[]): Operation;
 }
 
+/** An optimizer of slimts's own, which can also give each variable a share of the rate. */
+interface RuledOptimizer extends Optimizer {
+  applyGradients(pairs: readonly GradientPair[], shareOf?: RateShare): Operation;
+}
+
+export type RateShare = (variable: Variable) => number;
+
+/** Smaller gradients would not do this: Adam's step does not depend on their scale. */
+export function withRateShares(optimizer: RuledOptimizer, shareOf: RateShare): Optimizer {
+  return { ...optimizer, applyGradients: (pairs) => optimizer.applyGradients(pairs, shareOf) };
+}
+
 export interface UpdateRule<Setting extends string> {
   /** The starting value of each slot that a variable gets. */
   readonly slots: readonly number[];
@@ -36,7 +49,7 @@ export function defineOptimizer<Setting extends string>(
   name: string,
   learningRate: LearningRate,
   rule: UpdateRule<Setting>,
-): Optimizer {
+): RuledOptimizer {
   if (!(learningRate instanceof Tensor)) checkRange(name, 'zero or more', { learningRate });
   else if (learningRate.rank > 0) throw graphError(`${name}: the learning rate must be a scalar, not ${learningRate}.`);
   const state = new WeakMap<Graph | Variable, Variable[]>();
@@ -45,7 +58,7 @@ export function defineOptimizer<Setting extends string>(
     return state.get(owner) as Variable[];
   };
 
-  const applyGradients = (pairs: readonly GradientPair[]): Operation => {
+  const applyGradients = (pairs: readonly GradientPair[], shareOf?: RateShare): Operation => {
     const shared = stateOf(currentGraph(), () =>
       Object.entries(rule.shared ?? {}).map(([key, start]) => filledSlot(key, start, { shape: [], dtype: 'float32' })),
     );
@@ -57,11 +70,12 @@ export function defineOptimizer<Setting extends string>(
       );
       const typed = scalars.map(([key, value]) => [key, cast(value, variable.dtype)]);
       const inputs = { ...Object.fromEntries(typed), grad };
+      if (shareOf) inputs.lr = mul(inputs.lr, shareOf(variable));
       return nameScope(variable.name, () => rule.update([variable, ...slots], inputs, shared));
     });
     return group(rule.finish?.(updates, shared) ?? updates);
   };
-  return { name, learningRate, applyGradients: (pairs) => nameScope(name, () => applyGradients(pairs)) };
+  return { name, learningRate, applyGradients: (...given) => nameScope(name, () => applyGradients(...given)) };
 }
 
 function filledSlot(name: string, start: number, { shape, dtype }: Pick<Variable, 'shape' | 'dtype'>): Variable {

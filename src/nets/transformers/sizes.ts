@@ -1,4 +1,4 @@
-import type { ZooNet } from '../definition.js';
+import type { NetDefinition, ZooNet } from '../definition.js';
 import { zooNet } from '../zoo-net.js';
 import { type Architecture, architectureNamed, nameOf } from './architecture.js';
 import { everyQuarter, lastBlock, type Readout, transformer, transformerArgScope } from './transformer.js';
@@ -45,6 +45,17 @@ export function transformerNamed(name: string): ZooNet | undefined {
   const architecture = architectureNamed(isProbe ? name.slice(0, -PROBE.length) : name);
   const net = architecture && definitionOf(architecture);
   return isProbe ? net?.probe : net;
+}
+
+/** For a transformer, how far each variable is from the head: 1 in the last block, and most in the embedding. */
+export function layersAboveIn(net: NetDefinition): ((variable: string) => number) | undefined {
+  const architecture = transformerNamed(net.name) === net && architectureNamed(net.name.replace(PROBE, ''));
+  if (!architecture) return undefined;
+  return (variable) => {
+    const [, layer] = variable.split('/');
+    if (layer.startsWith('block_')) return architecture.depth - Number(layer.slice('block_'.length));
+    return layer === 'Logits' || layer === 'norm' ? 0 : architecture.depth + 1;
+  };
 }
 
 /** The transformers that variables claim, by their scope, to belong to. The head's width tells a probe. */

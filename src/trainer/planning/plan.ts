@@ -7,6 +7,7 @@ import type { Closers } from '../../io/closers.js';
 import type { ModelSpec } from '../../models/spec.js';
 import { describeWeights, type ModelOptions } from '../../models/weights.js';
 import { getNet, resolveNet } from '../../nets/registry.js';
+import { layersAboveIn } from '../../nets/transformers/sizes.js';
 import { namedRecipe } from '../../preprocessing/input-recipe.js';
 import { type DatasetSource, findDataset, openSplit } from '../../runs/run-dataset.js';
 import { RUN_FORMAT_VERSION, type Run, type RunRecord, readRunRecord, storedInput } from '../../runs/run-record.js';
@@ -65,13 +66,13 @@ export async function makePlan(request: PlanRequest): Promise<Plan> {
   if (!checkpoint) return planStart(request);
   const resumedFrom = checkpoint.globalStep ?? 0;
   const isNamed = options.checkpoint && options.checkpoint !== DEFAULT_BACKBONE;
-  const ignored = isNamed ? `--checkpoint ${options.checkpoint}` : '--checkpoint';
+  const ignored = isNamed ? `--checkpoint ${options.checkpoint} is ignored` : 'no new fine-tuning is started';
   const record = await readRunRecord(dir);
   const isFitted = record?.settings.preset !== undefined;
   if (isFitted) refuseStepFlags(options, `To train on from ${dir}, use "slimts finetune --checkpoint ${dir}".`);
   if ((options.checkpoint || request.isFinetune) && !(isFitted && record.settings.request === requestOf(options))) {
     const advice = 'To start again, choose another --train-dir.';
-    options.reporter?.warn(`Resuming ${dir} from step ${resumedFrom}, so ${ignored} is ignored. ${advice}`);
+    options.reporter?.warn(`Resuming ${dir} from step ${resumedFrom}, so ${ignored}. ${advice}`);
   } else if (!isFitted)
     options.reporter?.info(`Resuming ${dir} from step ${resumedFrom}`, { checkpoint: checkpoint.path });
 
@@ -181,7 +182,14 @@ function assemble(
   const { preprocessing } = input;
   const { dir: _, name, ...reading } = source;
   const given = { examples: dataset.numSamples, replicas, weightDecay: net.weightDecay, preprocessing, pretrainedSize };
-  const recipe = completeRecipe(mergeSettings({ ...options, ...reading }, stored), options.epochs, given);
+  const settings = mergeSettings({ ...options, ...reading }, stored);
+  const spec = { net, input, task, numClasses, isFitted: settings.preset !== undefined };
+  const layersAbove = layersAboveIn(net);
+  const transformer =
+    layersAbove && (pretrainedSize || settings.layerRateDecay)
+      ? { trainsTrunk: trainedNames(spec, settings).some((variable) => layersAbove(variable) > 0) }
+      : undefined;
+  const recipe = completeRecipe(settings, options.epochs, { ...given, transformer });
   const record: RunRecord = {
     formatVersion: RUN_FORMAT_VERSION,
     model: net.file ?? net.name,
@@ -201,7 +209,6 @@ function assemble(
     settings: storedSettings(recipe),
     createdAt: new Date().toISOString(),
   };
-  const spec = { net, input, task, numClasses, isFitted: recipe.preset !== undefined };
   // Scopes that match nothing are refused before the run is touched.
   if (isRestricted(recipe)) trainedNames(spec, recipe);
   return { record, recipe, spec, source, dataset, resumedFrom: null };

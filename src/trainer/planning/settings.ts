@@ -52,6 +52,9 @@ export const STEP_KEYS = [
 const COMMON_KEYS = [...READING_KEYS, 'preset', 'precision', 'disable', 'keep'] as const;
 const STORED_KEYS = [...STEP_KEYS, ...COMMON_KEYS] as const satisfies (keyof TrainOptions)[];
 
+/** What a run keeps of the defaults that go with its learning rate, and that no option sets. */
+const DERIVED_KEYS = ['unfrozenLearningRate', 'layerRateDecay'] as const;
+
 /** The options that a run keeps in run.json. */
 export type Settings = Pick<TrainOptions, (typeof STORED_KEYS)[number]>;
 
@@ -63,6 +66,8 @@ type Settled = 'optimizer' | 'learningRate' | 'schedule' | 'weightDecay' | 'step
 export interface TrainingRecipe extends Omit<Settings, Settled>, Required<Pick<RecipeOptions, Settled>> {
   /** The learning rate from `unfreezeAt` on. */
   readonly unfrozenLearningRate?: number;
+  /** Each block of a transformer trains at this share of the rate of what follows it. */
+  readonly layerRateDecay?: number;
 }
 
 /** What the defaults depend on. */
@@ -74,6 +79,8 @@ export interface Circumstances {
   readonly preprocessing: string;
   /** How many numbers a new run takes from a checkpoint. */
   readonly pretrainedSize?: number;
+  /** Where the net is a pretrained transformer: whether more than its head trains from the start. */
+  readonly transformer?: { readonly trainsTrunk: boolean };
 }
 
 const DEFAULT_BATCH_SIZE = 32;
@@ -92,6 +99,8 @@ const HEAD_RATE_FACTOR = 3;
 const [MIN_STEPS, MIN_HEAD_STEPS, MIN_EPOCHS] = [500, 1000, 3];
 /** A small pretrained net has to move far, and after a warm-up bears a higher rate. Tuned with MobileNet on Flowers. */
 const SMALL_NET = { maxSize: 1e6, learningRate: 0.002, minSteps: 600, warmupShare: 0.08 };
+/** Adam's usual rate erases what a transformer has learned. */
+const PRETRAINED_TRANSFORMER = { learningRate: 0.0002, layerRateDecay: 0.7, warmupShare: 0.1 };
 const DECOUPLED_WEIGHT_DECAY = 0.01;
 const SLIM_DEFAULTS = {
   optimizer: 'rmsprop',
@@ -132,10 +141,10 @@ export function mergeSettings(options: Given, stored: Partial<TrainingRecipe>): 
   if (given.optimizer && given.optimizer !== stored.optimizer) outdated.push(...OPTIMIZER_KEYS, 'unfrozenLearningRate');
   // AdamW's weight decay is another thing, on another scale, than the others' L2 factor.
   if (given.optimizer && (given.optimizer === 'adamw') !== (stored.optimizer === 'adamw')) outdated.push('weightDecay');
-  if (given.learningRate !== undefined) outdated.push('unfrozenLearningRate');
+  if (given.learningRate !== undefined) outdated.push(...DERIVED_KEYS);
   if (given.trainable || given.trainableScopes) outdated.push('trainable', 'trainableScopes');
   if (options.epochs !== undefined) outdated.push('steps');
-  const kept = [...STORED_KEYS, 'unfrozenLearningRate' as const].filter((key) => !outdated.includes(key));
+  const kept = [...STORED_KEYS, ...DERIVED_KEYS].filter((key) => !outdated.includes(key));
   // A run under way has its defaults already, and must not take TF-Slim's epsilon because of how a flag was spelt.
   const isUnderWay = stored.steps !== undefined && !outdated.includes('optimizer');
   return { ...pickDefined(stored, kept), ...given, ...(isUnderWay && { slimDefaults: stored.slimDefaults }) };
@@ -184,6 +193,7 @@ export function completeRecipe(
       warmupEpochs: (SMALL_NET.warmupShare * steps) / stepsPerEpoch,
     }),
     ...(unfreezeAt !== undefined && { unfrozenLearningRate: chosen.learningRate ?? rate }),
+    ...transformerDefaults(chosen, given, steps, stepsPerEpoch),
     schedule: defaultSchedule(chosen),
     weightDecay: optimizer === 'adamw' ? DECOUPLED_WEIGHT_DECAY : given.weightDecay,
     steps,
@@ -191,6 +201,23 @@ export function completeRecipe(
     augment: given.preprocessing === 'lenet' || headOnly ? 'none' : 'light',
     ...(chosen.patience !== undefined && { evalEverySteps: Math.ceil(stepsPerEpoch) }),
     ...chosen,
+  };
+}
+
+function transformerDefaults(
+  { optimizer = 'adam', learningRate: chosenRate, unfreezeAt }: Settings,
+  { transformer }: Circumstances,
+  steps: number,
+  stepsPerEpoch: number,
+): Partial<TrainingRecipe> {
+  if (!transformer || chosenRate !== undefined || !optimizer.startsWith('adam')) return {};
+  if (!transformer.trainsTrunk && unfreezeAt === undefined) return {};
+  const { learningRate, layerRateDecay, warmupShare } = PRETRAINED_TRANSFORMER;
+  return {
+    ...(transformer.trainsTrunk && { learningRate }),
+    ...(unfreezeAt !== undefined && { unfrozenLearningRate: learningRate }),
+    layerRateDecay,
+    warmupEpochs: (warmupShare * Math.max(0, steps - (unfreezeAt ?? 0))) / stepsPerEpoch,
   };
 }
 

@@ -19,7 +19,7 @@ const PACK_FLOATS = 2 ** 23;
  * process's own session, so they are whole and can be saved whatever becomes of the others.
  */
 export function clusterStepping(model: LossGraph, rate: Tensor, recipe: TrainingRecipe, cluster: Cluster): Stepping {
-  const { total, variablesToTrain, updateOps } = model;
+  const { total, variablesToTrain, updateOps, rateShare } = model;
   const { accumulateSteps = 1 } = recipe;
   const pairs = gradients(total, variablesToTrain).flatMap((gradient, i) =>
     gradient ? [[gradient, variablesToTrain[i]] as const] : [],
@@ -37,7 +37,7 @@ export function clusterStepping(model: LossGraph, rate: Tensor, recipe: Training
     return ops.split(mean, group.map(lengthOf)).map((part, j) => ops.reshape(part, group[j].shape as number[]));
   });
   const given = pairs.map(([, variable], i) => [means[i], variable] as const);
-  const trainOp = updateOp(loss, rate, recipe, { gradients: given, updateOps: [] });
+  const trainOp = updateOp(loss, rate, recipe, { gradients: given, updateOps: [], rateShare });
   const globalStep = getOrCreateGlobalStep();
 
   const open: Stepping['open'] = async (session, input, lastStep): Promise<Stepper> => {

@@ -5,12 +5,17 @@ import type { Operation, Tensor, Variable } from '../../graph/tensor.js';
 import { withBatchNormPolicy } from '../../layers/normalizers/batch-norm-policy.js';
 import { getLosses, getRegularizationLosses } from '../../losses/collection.js';
 import type { ModelSpec } from '../../models/spec.js';
+import { layersAboveIn } from '../../nets/transformers/sizes.js';
+import type { RateShare } from '../../training/optimizer.js';
 import type { TrainingRecipe } from '../planning/settings.js';
 
 const AUX_WEIGHT = 0.4;
 
 export interface LossGraphOptions
-  extends Pick<TrainingRecipe, 'batchSize' | 'optimizer' | 'weightDecay' | 'labelSmoothing' | 'dropoutKeepProb'> {
+  extends Pick<
+    TrainingRecipe,
+    'batchSize' | 'optimizer' | 'weightDecay' | 'labelSmoothing' | 'dropoutKeepProb' | 'layerRateDecay'
+  > {
   readonly updateFrozenBatchNorm?: boolean;
   readonly seed: number;
   /** Undefined for all. */
@@ -34,12 +39,15 @@ export interface LossGraph {
   readonly losses: Readonly<Record<string, Tensor>>;
   readonly updateOps: readonly Operation[];
   readonly variablesToTrain: readonly Variable[];
+  /** Where the layers do not all train at the full rate. */
+  readonly rateShare?: RateShare;
 }
 
 /** As in TF-Slim, the clones' losses are averaged, regularization counts once, and the first clone keeps statistics. */
 export function buildLossGraph(spec: ModelSpec, options: LossGraphOptions): LossGraph {
   const { size, channels } = spec.input;
-  const { batchSize, trained, devices = [''], worker = { task: 0, size: 1 } } = options;
+  const layersAbove = layersAboveIn(spec.net);
+  const { batchSize, trained, layerRateDecay, devices = [''], worker = { task: 0, size: 1 } } = options;
   const graph = new Graph({ seed: options.seed });
   return graph.build(() => {
     const clones = devices.length;
@@ -80,6 +88,7 @@ export function buildLossGraph(spec: ModelSpec, options: LossGraphOptions): Loss
       losses,
       updateOps,
       variablesToTrain,
+      ...(layerRateDecay && layersAbove && { rateShare: ({ name }) => layerRateDecay ** layersAbove(name) }),
     };
   });
 }

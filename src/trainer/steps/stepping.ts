@@ -25,10 +25,11 @@ export interface Stepping {
 
 /** Gradients and update in one run of the session. */
 export function localStepping(model: LossGraph, rate: Tensor, recipe: TrainingRecipe): Stepping {
-  const { total, variablesToTrain, updateOps } = model;
+  const { total, variablesToTrain, updateOps, rateShare } = model;
   const trainOp = updateOp(total, rate, recipe, {
     variablesToTrain,
     updateOps,
+    rateShare,
     accumulateSteps: recipe.accumulateSteps,
   });
   return {

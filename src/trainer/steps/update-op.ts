@@ -1,5 +1,5 @@
 import type { Tensor } from '../../graph/tensor.js';
-import type { LearningRate, Optimizer } from '../../training/optimizer.js';
+import { type LearningRate, type Optimizer, type RateShare, withRateShares } from '../../training/optimizer.js';
 import * as optimizers from '../../training/optimizers.js';
 import { createTrainOp, type TrainOp, type TrainOpOptions } from '../../training/train-op.js';
 import type { TrainingRecipe } from '../planning/settings.js';
@@ -7,9 +7,19 @@ import type { TrainingRecipe } from '../planning/settings.js';
 type UpdateSettings = Pick<TrainingRecipe, 'optimizer'> & Partial<TrainingRecipe>;
 
 /** The train op that a run's settings ask for. */
-export function updateOp(loss: Tensor, rate: LearningRate, settings: UpdateSettings, options: TrainOpOptions): TrainOp {
+export function updateOp(
+  loss: Tensor,
+  rate: LearningRate,
+  settings: UpdateSettings,
+  { rateShare, ...options }: TrainOpOptions & { readonly rateShare?: RateShare },
+): TrainOp {
   const { clipGradientNorm, movingAverageDecay } = settings;
-  return createTrainOp(loss, optimizerOf(settings, rate), { clipGradientNorm, movingAverageDecay, ...options });
+  const optimizer = optimizerOf(settings, rate);
+  return createTrainOp(loss, rateShare ? withRateShares(optimizer, rateShare) : optimizer, {
+    clipGradientNorm,
+    movingAverageDecay,
+    ...options,
+  });
 }
 
 function optimizerOf(recipe: UpdateSettings, rate: LearningRate): Optimizer {
