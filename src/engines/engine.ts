@@ -61,7 +61,11 @@ export interface Signature {
 }
 
 /** Takes a checked value for each feed, and gives one for each fetch. */
-export type Executable = (feeds: readonly TensorValue[]) => Promise<TensorValue[]>;
+export interface Executable {
+  (feeds: readonly TensorValue[]): Promise<TensorValue[]>;
+  /** Set where the engine knows that neither an example's row nor the size of its batch changes a bit. */
+  readonly isBatchIndependent?: boolean;
+}
 
 /** An engine's half of a session. It holds the variables, and is given one call at a time. */
 export interface Executor {

@@ -88,6 +88,12 @@ export class Session {
     });
   }
 
+  /** @internal Whether each row of `fetch` is known to have the same bits whatever else is in the batch of `feed`. */
+  isBatchIndependent(fetch: Tensor, feed: Tensor): Promise<boolean> {
+    const signature = { feeds: [feed], fetches: [fetch], targets: [] };
+    return this.#inTurn(async () => this.#plan(signature).execute.isBatchIndependent ?? false);
+  }
+
   read(variables: readonly Variable[]): Promise<TensorValue[]> {
     return this.run(variables);
   }

@@ -15,6 +15,8 @@ import { RowStore } from './row-store.js';
 
 /** Photos that are decoded together, while those before them go through the trunk. */
 const DECODED_TOGETHER = 8;
+/** A pass cannot be stopped, so it is kept short. */
+const MAX_PASS_MS = 700;
 const READ_TOGETHER = 256;
 const DEFAULT_MEMORY_MB = 256;
 /** Not square, so that the recipe's geometry shows. */
@@ -116,7 +118,7 @@ export class Trunk {
     { beforeBatch, reporter }: FeatureRequest,
     take: (job: Job, row: Float32Array | undefined) => void,
   ): Promise<void> {
-    const { session, input } = this.parts;
+    const { session, features, input } = this.parts;
     const options = { ...following(input), decoder: session.decoder, cacheMb: 0, accurateDecode: true };
     const loader = new ImageLoader(dataset, options);
     const load = (first: number): Promise<ImageBatch> => {
@@ -126,29 +128,36 @@ export class Trunk {
       return batch;
     };
     const stride = input.size * input.size * input.channels;
+    // Photos share a pass, and so one reading of the weights, only where that changes no bit of their features.
+    const mayShare = jobs.length > DECODED_TOGETHER && (await session.isBatchIndependent(features, this.parts.images));
     let next = load(0);
     try {
-      for (let first = 0; first < jobs.length; first += DECODED_TOGETHER) {
+      for (let first = 0, together = 1; first < jobs.length; first += DECODED_TOGETHER) {
         const { images, substituted } = await next;
         next = load(first + DECODED_TOGETHER);
-        for (const [i, job] of jobs.slice(first, first + DECODED_TOGETHER).entries()) {
+        const [count, began] = [Math.min(DECODED_TOGETHER, jobs.length - first), performance.now()];
+        for (let start = 0; start < count; start += together) {
           beforeBatch?.();
-          const image = substituted.includes(i) ? undefined : images.data.subarray(i * stride, (i + 1) * stride);
-          take(job, image && (await this.#forward(image)));
-          if (image) this.computed++;
-          reporter?.progress({ task: 'features', done: first + i + 1, total: jobs.length, unit: 'photos' });
+          const end = Math.min(count, start + together);
+          const rows = await this.#forward(images.data.subarray(start * stride, end * stride));
+          for (let i = start, at = 0; i < end; i++, at += this.width) {
+            const row = substituted.includes(i) ? undefined : rows.subarray(at, at + this.width);
+            take(jobs[first + i], row);
+            if (row) this.computed++;
+            reporter?.progress({ task: 'features', done: first + i + 1, total: jobs.length, unit: 'photos' });
+          }
         }
         loader.recycle(images);
+        if (mayShare) together = nextPassSize(together, (performance.now() - began) / count);
       }
     } finally {
       await next.catch(() => {});
     }
   }
 
-  /** One photo at a time: in a batch, the last bits of its features would depend on its row. */
-  async #forward(image: Float32Array): Promise<Float32Array> {
+  async #forward(batch: Float32Array): Promise<Float32Array> {
     const { session, images, features } = this.parts;
-    return (await session.run(features, { feeds: [[images, image]] })).data as Float32Array;
+    return (await session.run(features, { feeds: [[images, batch]] })).data as Float32Array;
   }
 
   /**
@@ -166,6 +175,12 @@ export class Trunk {
     const recipe = JSON.stringify([size, channels, geometry, interpolation, normalization, background]);
     return contentKey([arithmetic, recipe, ...weights, await this.#forward(noise.data as Float32Array)]);
   }
+}
+
+/** It at most doubles, since a deadline expects a pass to take about as long as the one before. */
+function nextPassSize(size: number, msEach: number): number {
+  const fitting = 2 ** Math.floor(Math.log2(MAX_PASS_MS / msEach));
+  return Math.max(1, Math.min(2 * size, fitting, DECODED_TOGETHER));
 }
 
 /** Undefined for a damaged record that the dataset passes over. */

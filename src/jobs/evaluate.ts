@@ -98,7 +98,7 @@ async function evaluating<T>(
   try {
     const data = await openHeldOut(options, weights);
     dataset = data;
-    // A fitted head's features are computed one image at a time.
+    // A fitted head's trunk takes one image at a time, or a few where they are quick.
     const batchSize = weights.isFitted ? 1 : Math.min(options.batchSize ?? DEFAULT_EVAL_BATCH, data.numSamples);
     const usualSize = weights.run?.record.imageSize ?? weights.net.imageSize;
     await checkMemory(specOf(weights), { batchSize, usualSize, precision: options.precision }, options);

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest';
+import { Session } from '../../src/engines/session.js';
 import { clearFeatureCache, featureCacheUsage } from '../../src/features/cache-folder.js';
 import { evaluateJob, exportJob, finetuneJob, predictJob, reportJob, trainJob } from '../../src/index.js';
 import { silentReporter } from '../../src/reporter.js';
@@ -84,6 +85,17 @@ test.each(ENGINES)('%s: the bits are the same whether the cache is cold, warm, h
     expect(await differing(cold.checkpoint, other.checkpoint)).toEqual([]);
     expect(other.validation).toEqual(cold.validation);
   }
+});
+
+test.each([
+  [[], true],
+  [['kernels'], false],
+])('with %j disabled, that photos share a pass is %s', async (disable, isShared) => {
+  const run = vi.spyOn(Session.prototype, 'run');
+  await fit({ engine: 'native', disable });
+  const fed = run.mock.calls.flatMap(([, options]) => options?.feeds ?? []).filter(([{ rank }]) => rank === 4);
+  const sizes = fed.map(([{ shape }, pixels]) => pixels.length / (shape[1] * shape[2] * shape[3]));
+  expect(Math.max(...sizes) > 1).toBe(isShared);
 });
 
 test('other weights, another size or other arithmetic are not served from the cache', async () => {

@@ -2,6 +2,7 @@ import type { Variable } from '../../graph/tensor.js';
 import type { TensorValue } from '../../graph/values.js';
 import { handleNode, lower, placeholderNode, WireNode, type WirePlan } from '../../graph/wire.js';
 import type { Executable, ExecutionOptions, Executor, Signature } from '../engine.js';
+import { isBatchIndependent } from '../kernels/batch-independence.js';
 import { variablesUsed } from '../rewrites/hoist.js';
 import type { Rewrite } from '../rewrites/rewrite.js';
 import { Pacer } from './pacer.js';
@@ -44,7 +45,7 @@ export class NativeExecutor implements Executor {
       plan: this.session.import(rewritten.prelude),
       reads: variablesUsed(rewritten.prelude.targets, 'read'),
     };
-    return async (values) => {
+    const execute: Executable = async (values) => {
       if (prelude && !this.#current.has(prelude)) {
         await this.session.run(prelude.plan, [], { onProfile });
         this.#current.add(prelude);
@@ -53,6 +54,7 @@ export class NativeExecutor implements Executor {
       const run = (isSerial: boolean) => this.session.run(plan, values, { onProfile, isSerial });
       return pacer ? pacer.run(run) : run(isPaced);
     };
+    return Object.assign(execute, { isBatchIndependent: isBatchIndependent(rewritten.plan) });
   }
 
   async assign(values: ReadonlyMap<Variable, TensorValue>): Promise<void> {

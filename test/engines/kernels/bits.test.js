@@ -28,6 +28,7 @@ test.for([
   const rowsOf = (threads, batch) =>
     withSession(graph, { engine: 'native', threads, onProfile }, async (session) => {
       await session.assign([...graph.variables.values()].map((v) => [v, referenceValue(v.name, v.shape)]));
+      expect(await session.isBatchIndependent(logits, images)).toBe(true);
       const rows = [];
       for (let at = 0; at < pixels.length; at += batch * photo) {
         rows.push(...(await session.run(logits, { feeds: [[images, pixels.slice(at, at + batch * photo)]] })).data);
@@ -38,6 +39,19 @@ test.for([
   expect(ran).toContain(kernel);
   expect(new Set(alone).size).toBeGreaterThan(7);
   expect([await rowsOf(2, 7), await rowsOf(5, 3)]).toEqual([alone, alone]);
+});
+
+test.for([
+  ["TensorFlow's products", smallConvNet, { disabledRewrites: ['kernels'] }],
+  ["TensorFlow's activations", (images) => ops.sigmoid(smallConvNet(images)), {}],
+  ["a batch's statistics", (images) => slim.batchNorm(slim.conv2d(images, 9, 3), { isTraining: true }), {}],
+  ['WebAssembly', smallConvNet, { engine: 'tfjs' }],
+])('no such promise is made of %s', async ([, build, options]) => {
+  const graph = new slim.Graph();
+  const images = graph.build(() => slim.placeholder([null, 32, 32, 3]));
+  const output = graph.build(() => build(images));
+  const ask = (session) => session.isBatchIndependent(output, images);
+  expect(await withSession(graph, { engine: 'native', ...options }, ask)).toBe(false);
 });
 
 test('gradients have the same bits on any number of threads', async () => {
