@@ -109,16 +109,19 @@ INLINE void interleave(vec a, vec b, vec *first, vec *second) {
 }
 #else
 INLINE void interleave(vec a, vec b, vec *first, vec *second) {
+  float lanes[2 * LANES];
   UNROLLED for (int i = 0; i < LANES; i++) {
-    (*first)[i] = (i % 2 ? b : a)[i / 2];
-    (*second)[i] = (i % 2 ? b : a)[(LANES + i) / 2];
+    lanes[2 * i] = a[i];
+    lanes[2 * i + 1] = b[i];
   }
+  *first = load(lanes);
+  *second = load(lanes + LANES);
 }
 #endif
 
 INLINE void transpose(vec rows[LANES]) {
   UNROLLED for (int done = 1; done < LANES; done *= 2) {
-    vec mixed[LANES] = {{0}};
+    vec mixed[LANES];
     UNROLLED for (int i = 0; i < LANES / 2; i++)
       interleave(rows[i], rows[LANES / 2 + i], mixed + 2 * i, mixed + 2 * i + 1);
     UNROLLED for (int i = 0; i < LANES; i++)
